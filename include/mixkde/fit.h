@@ -1,0 +1,109 @@
+/** @file The main job: cluster on the covariates, then estimate each group's weight and densities. */
+#ifndef MIXKDE_FIT_H
+#define MIXKDE_FIT_H
+
+#include <mixkde/options.h>
+
+/** The label of a row that was dropped. */
+#define MIXKDE_DROPPED (-1)
+
+/** Borrowed, never changed. Zero the struct, set `size` to its size, then fill in what you have. */
+typedef struct mixkde_data {
+    size_t size;
+    int64_t rows;
+    const double *x; /**< rows by x_columns, row-major; a row with a NaN is dropped */
+    const double *y; /**< rows by y_columns, row-major; a NaN leaves the row out of that density */
+    int32_t x_columns, y_columns;
+    const char *const *x_names, *const *y_names; /**< UTF-8; NULL numbers the columns */
+    const int32_t *labels;          /**< codes 0, 1, ... that replace clustering; a negative one drops the row */
+    const char *const *label_names; /**< the text of each code, or NULL */
+    const int32_t *truth;           /**< codes 0, 1, ... to score the groups against; negative where unknown */
+} mixkde_data;
+
+typedef struct mixkde_group {
+    int64_t size;
+    double weight;     /**< size / n; with `refine`, the mean membership */
+    double weight_se;  /**< binomial; it leaves out clustering error */
+    const char *label; /**< the text of the code in `labels`, or NULL */
+} mixkde_group;
+
+typedef struct mixkde_density {
+    int64_t size; /**< rows with a value; when 0, there is no grid and the numbers are NaN */
+    double bandwidth;
+    const char *rule;
+    double mean, sd;
+    double quantiles[5]; /**< at 5%, 25%, 50%, 75% and 95% */
+    int64_t grid;
+    const double *t, *density;
+    const double *lower, *upper; /**< NULL without bands */
+} mixkde_density;
+
+/** A clustering that MIXKDE_METHOD_AUTO or MIXKDE_GROUPS_AUTO weighed. */
+typedef struct mixkde_candidate {
+    const char *method;
+    int32_t groups;
+    double score; /**< lower is better; see docs/methods.md */
+} mixkde_candidate;
+
+/** Read-only, and owned by the library. Later versions add fields at the end. */
+typedef struct mixkde_result {
+    int64_t rows, n, rows_dropped, unassigned; /**< n = rows - rows_dropped */
+    int32_t groups, responses;
+    const char *method, *backend; /**< what was really used */
+    const char *reason;           /**< why that method was chosen, or NULL */
+    const int32_t *labels;        /**< per row: its group from 1, 0 if unassigned, or MIXKDE_DROPPED */
+    const double *memberships;    /**< rows by groups with `refine`, NaN in dropped rows; otherwise NULL */
+    const double *linkage;        /**< (n - 1) by 4 with `tree`; otherwise NULL */
+    double tree_weight;           /**< NaN if no tree was built */
+    double radius;                /**< half the longest edge kept; NaN unless the groups are a cut of the tree */
+    double gap;                   /**< the shortest edge cut less the longest kept; NaN without one */
+    double misclassification;     /**< against `truth`, under the best permutation; otherwise NaN */
+    int32_t longest_count;
+    const double *longest_edges; /**< the lengths of the tree's longest edges, falling */
+    int32_t candidate_count, evidence_count;
+    const mixkde_candidate *candidates; /**< the methods weighed */
+    const mixkde_candidate *evidence;   /**< the best method for each number of groups weighed */
+    int32_t warning_count;
+    const char *const *warnings;
+} mixkde_result;
+
+/** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.
+ *  @param[out] result  freed with mixkde_result_free; NULL on failure. It does not keep `data`. */
+MIXKDE_API mixkde_status mixkde_fit(const mixkde_data *data, const mixkde_options *options, mixkde_result **result,
+                                    mixkde_error *error);
+
+/** Groups count from 1 and responses from 0. NULL if out of range. */
+MIXKDE_API const mixkde_group *mixkde_result_group(const mixkde_result *result, int32_t group);
+MIXKDE_API const mixkde_density *mixkde_result_density(const mixkde_result *result, int32_t response, int32_t group);
+
+/** A group's density at the finite places `t`, in any order. `data` is what was fitted. */
+MIXKDE_API mixkde_status mixkde_result_evaluate(const mixkde_result *result, const mixkde_data *data, int32_t response,
+                                                int32_t group, const double *t, int64_t count, double *density,
+                                                mixkde_error *error);
+
+/** Where the data came from, for the summary and the report. Zero it and set `size`; texts may be NULL. */
+typedef struct mixkde_origin {
+    size_t size;
+    const char *command, *input, *detected;
+    double read_seconds;
+} mixkde_origin;
+
+/** Writes the result files and the report into `folder`, which is created if need be. No file takes its name
+ *  until all are complete. `data` is what was fitted; `origin` may be NULL; of `options` only the threads and the
+ *  progress callback count. */
+MIXKDE_API mixkde_status mixkde_result_write(const mixkde_result *result, const mixkde_data *data,
+                                             const mixkde_origin *origin, const char *folder,
+                                             const mixkde_options *options, mixkde_error *error);
+
+/** Writes `folder`/summary.csv, a line for each group of each input. Where `results[i]` is NULL, `failures[i]` says
+ * why. */
+MIXKDE_API mixkde_status mixkde_batch_write(const char *const *inputs, const char *const *folders,
+                                            const mixkde_result *const *results, const char *const *failures,
+                                            int32_t count, const char *folder, mixkde_error *error);
+
+/** Frees the arrays that grow with the rows or the grid, and sets their pointers to NULL; the summary stays. */
+MIXKDE_API void mixkde_result_trim(mixkde_result *result);
+
+MIXKDE_API void mixkde_result_free(mixkde_result *result);
+
+#endif

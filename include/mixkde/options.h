@@ -1,0 +1,95 @@
+/** @file The options that every computing function takes. Any function may be called from several threads at once. */
+#ifndef MIXKDE_OPTIONS_H
+#define MIXKDE_OPTIONS_H
+
+#include <mixkde/status.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Past these limits a call fails at once with MIXKDE_ERR_INPUT. */
+#define MIXKDE_MAX_ROWS 2000000000
+#define MIXKDE_MAX_COLUMNS 1000000
+#define MIXKDE_MAX_GRID 16777216
+
+/** As `groups`: choose their number from the covariates. */
+#define MIXKDE_GROUPS_AUTO (-1)
+
+typedef enum mixkde_backend { MIXKDE_BACKEND_AUTO, MIXKDE_BACKEND_CPU, MIXKDE_BACKEND_CUDA } mixkde_backend;
+
+typedef enum mixkde_method {
+    MIXKDE_METHOD_AUTO,   /**< the best of the others for these covariates */
+    MIXKDE_METHOD_SINGLE, /**< exact single linkage */
+    MIXKDE_METHOD_ROBUST, /**< the cut of the same tree that ignores outliers */
+    MIXKDE_METHOD_KMEANS,
+    MIXKDE_METHOD_SPECTRAL,
+    MIXKDE_METHOD_OVERLAP, /**< two uniform groups of unit width on one covariate */
+    MIXKDE_METHOD_STUDENT  /**< a mixture of multivariate t distributions on the covariates */
+} mixkde_method;
+
+typedef enum mixkde_rule {
+    MIXKDE_RULE_AUTO,  /**< CV_ML, or a plug-in rule where ties or outliers drive that */
+    MIXKDE_RULE_CV_ML, /**< leave-one-out likelihood */
+    MIXKDE_RULE_CV_LS, /**< least-squares cross-validation */
+    MIXKDE_RULE_SJ,    /**< Sheather and Jones */
+    MIXKDE_RULE_SILVERMAN,
+    MIXKDE_RULE_FIXED /**< the value of `bandwidth` */
+} mixkde_rule;
+
+typedef enum mixkde_kernel {
+    MIXKDE_KERNEL_GAUSSIAN,
+    MIXKDE_KERNEL_EPANECHNIKOV,
+    MIXKDE_KERNEL_BIWEIGHT,
+    MIXKDE_KERNEL_TRIANGULAR,
+    MIXKDE_KERNEL_UNIFORM
+} mixkde_kernel;
+
+/** Called now and then, on the calling thread, with the part of `stage` that is done. Nonzero cancels. */
+typedef int mixkde_progress(void *user, const char *stage, double fraction);
+
+/** Start from mixkde_options_init, then set what differs. NULL in place of options means the defaults. */
+typedef struct mixkde_options {
+    size_t size; /**< lets the struct grow */
+
+    mixkde_backend backend;
+    int32_t threads; /**< 0: as many as OpenMP offers. No result depends on it. */
+    uint64_t seed;
+    mixkde_progress *progress;
+    void *progress_user;
+    const struct mixkde_team *team; /**< other processes that share the work; see team.h */
+
+    mixkde_method method;
+    int32_t groups;      /**< at least 1, or MIXKDE_GROUPS_AUTO */
+    int32_t standardize; /**< scale each covariate to standard deviation 1 */
+    int32_t tree;        /**< keep the linkage matrix in the result */
+    int32_t attach;      /**< give each unassigned row the group of its nearest assigned row */
+    int32_t refine;      /**< correct the groups using the responses */
+    int32_t restarts;    /**< of k-means */
+    int32_t neighbours;  /**< spectral: above 0, each row's width is the distance to this neighbour */
+    double width;        /**< spectral: above 0, the affinity's standard deviation; otherwise it is chosen */
+
+    mixkde_rule rule;
+    mixkde_kernel kernel;
+    double bandwidth;               /**< the kernel's standard deviation, with MIXKDE_RULE_FIXED */
+    int64_t grid;                   /**< equally spaced points; 0 chooses them */
+    double range_low, range_high;   /**< the grid's ends; NaN chooses them */
+    double bounds_low, bounds_high; /**< the response's support; infinite where it has no bound */
+    double tolerance;               /**< on max |f - direct sum| / max f; 0 is the direct sum */
+    double bands;                   /**< level of the pointwise bootstrap bands; 0 for none */
+    int64_t resamples;              /**< for the bands */
+} mixkde_options;
+
+/** Sets the defaults. Pass `sizeof *options`. */
+MIXKDE_API void mixkde_options_init(mixkde_options *options, size_t size);
+
+/** Sets an option from text, by its name on the command line: ("method", "single"), ("range", "-3:3"),
+ *  ("bandwidth", "sj"), ("bandwidth", "0.5"). A switch such as "standardize" takes NULL, "0" or "1". */
+MIXKDE_API mixkde_status mixkde_options_set(mixkde_options *options, const char *name, const char *value,
+                                            mixkde_error *error);
+
+/** Fails as a computing function would on these options, before any data are read. */
+MIXKDE_API mixkde_status mixkde_options_check(const mixkde_options *options, mixkde_error *error);
+
+/** "major.minor.patch". */
+MIXKDE_API const char *mixkde_version(void);
+
+#endif

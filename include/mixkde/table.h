@@ -1,0 +1,60 @@
+/** @file Reading delimited text and .npy files. A table is used by one thread at a time, and owns all it returns. */
+#ifndef MIXKDE_TABLE_H
+#define MIXKDE_TABLE_H
+
+#include <mixkde/options.h>
+
+#define MIXKDE_MAX_FIELD_BYTES (16 << 20)
+#define MIXKDE_MAX_UNPACKED_BYTES (64LL << 30)
+
+typedef struct mixkde_table mixkde_table;
+
+/** Overrides for the reader's guesses, in the command line's words. Zero it and set `size`; NULL means guess. */
+typedef struct mixkde_format {
+    size_t size;
+    const char *separator; /**< one character, or comma, semicolon, tab, pipe or space */
+    const char *decimal;   /**< point or comma */
+    const char *encoding;  /**< a name that iconv knows */
+    const char *header;    /**< yes or no */
+    const char *skip;      /**< the number of lines above the table */
+    const char *missing;   /**< a comma list of further marks of a missing value */
+    int32_t fill;          /**< nonzero: a short row lacks only empty cells at its end */
+} mixkde_format;
+
+/** Opens `path`, plain or gzip; "-" is standard input. `format` may be NULL. Time and memory are linear in the size.
+ *  @param[out] table  freed with mixkde_table_free; NULL on failure. */
+MIXKDE_API mixkde_status mixkde_table_open(const char *path, const mixkde_format *format, const mixkde_options *options,
+                                           mixkde_table **table, mixkde_error *error);
+
+MIXKDE_API int64_t mixkde_table_rows(const mixkde_table *table);
+
+/** What the reader detected, in words. The decimal mark is known once numbers have been read. */
+MIXKDE_API const char *mixkde_table_detected(mixkde_table *table);
+
+typedef struct mixkde_columns {
+    int32_t count;
+    const char *const *names; /**< UTF-8; a column without a name has its position */
+    const double *values;     /**< rows by count, row-major; NaN where a value is missing */
+} mixkde_columns;
+
+/** Reads the columns in `list`: a comma list of names, positions from 1, and ranges A:B of either.
+ *  @return MIXKDE_ERR_INPUT, with the line and column, for a cell of text that is not a finite number. */
+MIXKDE_API mixkde_status mixkde_table_numbers(mixkde_table *table, const char *list, mixkde_columns *columns,
+                                              mixkde_error *error);
+
+/** Reads one column as codes 0, 1, ... in order of first appearance, with -1 where the value is missing.
+ *  @param[out] names  the text of each code. */
+MIXKDE_API mixkde_status mixkde_table_labels(mixkde_table *table, const char *column, const int32_t **codes,
+                                             const char *const **names, mixkde_error *error);
+
+/** Writes the variables of the paper's section 5 to `path` as CSV, after the columns that are not readings.
+ *  The window counts from 1 among `readings`, ends included, and leaves at least one reading on each side.
+ *  @param[out] zero_cells, missing_cells  how many cells were left empty for a division by zero, and for a missing
+ * reading. */
+MIXKDE_API mixkde_status mixkde_curves(mixkde_table *table, const char *readings, int32_t window_first,
+                                       int32_t window_last, const char *path, int64_t *zero_cells,
+                                       int64_t *missing_cells, mixkde_error *error);
+
+MIXKDE_API void mixkde_table_free(mixkde_table *table);
+
+#endif

@@ -1,0 +1,153 @@
+/* The table that a back end fills. A slot is a whole pass; it computes, and leaves policy and messages to the host. */
+#ifndef KERNELS_BACKEND_H
+#define KERNELS_BACKEND_H
+
+#include "kernels/formulas.h"
+#include "kernels/pool.h"
+
+#include <stdbool.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { BACKEND_ABI = 1, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
+
+typedef struct kernel_run {
+    int32_t threads;
+    int32_t tile;                                 /* points along a tile's side; 0 lets the back end choose */
+    void *device;                                 /* from device_open */
+    bool (*advance)(void *user, double fraction); /* calling thread only; false cancels */
+    void *user;
+} kernel_run;
+
+static inline mixkde_status run_advance(const kernel_run *run, double fraction) {
+    return !run->advance || run->advance(run->user, fraction) ? MIXKDE_OK : MIXKDE_ERR_CANCELLED;
+}
+
+/* Finite, row-major, and scaled so that no squared distance overflows. It outlives whatever is opened on it. */
+typedef struct point_set {
+    const double *x;
+    int32_t n, d;
+    double magnitude; /* no coordinate is larger in absolute value */
+} point_set;
+
+static inline const double *point_at(const point_set *points, int64_t row) {
+    return points->x + row * points->d;
+}
+
+typedef enum search_kind { SEARCH_ANY, SEARCH_TREE, SEARCH_PRODUCTS } search_kind;
+
+/* The head of a back end's search state. Searches name points by their position in `row`, an order with locality. */
+typedef struct point_search {
+    memory_pool pool;
+    const int32_t *row;
+    search_kind kind;
+} point_search;
+
+/* For each position, the start of its candidates in (squared distance, row) order, ended by -1 if short of `width`.
+ * Every candidate not listed comes later in that order and lies at a squared distance of at least `floor`. */
+typedef struct neighbour_lists {
+    int32_t width;
+    int32_t *position;
+    double *squared;
+    double *floor;
+} neighbour_lists;
+
+/* Asks, for some positions, for their nearest points in other components. */
+typedef struct foreign_request {
+    const int32_t *component; /* of every position */
+    int32_t components;
+    const int32_t *queries; /* ascending positions */
+    int32_t count;
+    int32_t wanted; /* at most the lists' width */
+    /* Per component, the squared length of a known way out, which the search lowers. A list may omit what lies
+     * farther. With NULL, every list gets `wanted` entries if there are that many. */
+    double *bound;
+} foreign_request;
+
+typedef struct centre_request {
+    const double *centres; /* row-major */
+    int32_t centre_count;
+    const int32_t *rows;
+    int32_t count;
+    int32_t *nearest;       /* per entry of rows; the lowest centre on ties */
+    double *first, *second; /* squared distances to the nearest two */
+} centre_request;
+
+FORMULA void find_nearest_centres(const centre_request *request, int64_t entry, const double *point, int32_t d) {
+    double first = INFINITY, second = INFINITY;
+    for (int64_t c = 0; c < request->centre_count; c++) {
+        const double squared = squared_distance(point, request->centres + c * d, d);
+        if (squared < first)
+            request->nearest[entry] = (int32_t)c;
+        second = fmin(second, fmax(first, squared));
+        first = fmin(first, squared);
+    }
+    request->first[entry] = first;
+    request->second[entry] = second;
+}
+
+/* Bin b covers origin + width * [b, b + 1). Values outside all bins are skipped. */
+typedef struct bin_request {
+    const double *values;
+    int64_t count;
+    double origin, width;
+    int32_t bins;
+} bin_request;
+
+typedef struct backend {
+    int32_t abi;
+    const char *name;    /* as results report it */
+    const char *variant; /* the instruction set, or the kind of device */
+
+    /* NULL on back ends without a device. `text` gets a description, or the reason for failure. */
+    mixkde_status (*device_open)(int32_t ordinal, void **device, char text[DEVICE_TEXT_BYTES]);
+    const char *(*device_failure)(const void *device);
+    void (*device_close)(void *device);
+
+    /* Stable and ascending. `payload` may be NULL. */
+    mixkde_status (*sort)(const kernel_run *run, double *keys, int32_t *payload, int64_t count);
+
+    /* `kind` is a wish. What search_open leaves in *search is closed even when it fails. */
+    mixkde_status (*search_open)(const kernel_run *run, const point_set *points, search_kind kind,
+                                 point_search **search);
+    /* Fills every list; a list that rounding cannot prove may be short or empty. With several shares, a search by
+     * products covers only its share of the pairs, and the shares together cover them all. */
+    mixkde_status (*search_all)(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
+                                neighbour_lists *lists);
+    mixkde_status (*search_foreign)(const kernel_run *run, point_search *search, const foreign_request *request,
+                                    neighbour_lists *lists);
+    void (*search_close)(point_search *search);
+
+    /* Keeps points where the next two slots read them. NULL on back ends that read host memory. */
+    mixkde_status (*points_upload)(const kernel_run *run, const point_set *points, void **resident);
+    void (*points_free)(void *resident);
+    /* squared[c * n + row] for each of `count` row-major centres. */
+    mixkde_status (*distance_rows)(const kernel_run *run, const point_set *points, void *resident,
+                                   const double *centres, int32_t count, double *squared);
+    mixkde_status (*nearest_centres)(const kernel_run *run, const point_set *points, void *resident,
+                                     const centre_request *request);
+
+    /* One sum per target. */
+    mixkde_status (*kernel_sums)(const kernel_run *run, const sum_request *request, double *sums);
+    /* CELL_MOMENTS sums per cell, as add_cell_moments defines them. */
+    mixkde_status (*cell_moments)(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
+                                  double *moments);
+    /* Per bin, the sums of u^0 .. u^7 with the bin mapped to [-1/2, 1/2]. NULL where sorting first is better. */
+    mixkde_status (*bin_moments)(const kernel_run *run, const bin_request *request, double *moments);
+} backend;
+
+extern const backend reference_backend;
+/* The index-th best variant that this processor can run, or NULL. */
+const backend *cpu_backend(int index);
+
+/* A module exports one function of this type under this name. */
+typedef const backend *backend_entry(void);
+#define BACKEND_ENTRY_NAME "mixkde_cuda_backend"
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

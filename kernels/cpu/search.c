@@ -1,0 +1,48 @@
+/* Chooses between the tree and the products by trying the tree on a few points. */
+#include "kernels/cpu/search.h"
+
+enum { ALWAYS_TREE_COLUMNS = 4 };
+
+/* A tree's operations wait on branches, and its later rounds repeat part of the first. */
+static const double TREE_OPERATION_COST = 3;
+
+mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *points, search_kind kind,
+                                   point_search **opened) {
+    cpu_search *search;
+    ALLOC_WITH(search, pool_new_owner(sizeof *search));
+    *opened = &search->head;
+    search->points = *points;
+    TRY(VARIANT(tree_build)(run, search));
+    search->head.row = search->tree.row;
+    if (points->d > TREE_COLUMNS)
+        kind = SEARCH_PRODUCTS;
+    else if (kind == SEARCH_ANY && points->d <= ALWAYS_TREE_COLUMNS)
+        kind = SEARCH_TREE;
+    if (kind != SEARCH_TREE)
+        TRY(VARIANT(products_plan)(run, search));
+    if (kind == SEARCH_ANY) {
+        double radius = 0;
+        const double tree_cost = TREE_OPERATION_COST * VARIANT(tree_probe)(search, &radius);
+        kind = tree_cost < VARIANT(products_cost)(search, radius) ? SEARCH_TREE : SEARCH_PRODUCTS;
+    }
+    search->head.kind = kind;
+    return MIXKDE_OK;
+}
+
+mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, int32_t share, int32_t shares,
+                                  neighbour_lists *lists) {
+    cpu_search *search = (cpu_search *)head;
+    if (head->kind == SEARCH_TREE)
+        return VARIANT(tree_all)(run, search, lists);
+    TRY(VARIANT(products_pack)(run, search));
+    return VARIANT(products_all)(run, search, share, shares, lists);
+}
+
+mixkde_status VARIANT(search_foreign)(const kernel_run *run, point_search *head, const foreign_request *request,
+                                      neighbour_lists *lists) {
+    cpu_search *search = (cpu_search *)head;
+    if (head->kind == SEARCH_TREE)
+        return VARIANT(tree_foreign)(run, search, request, lists);
+    TRY(VARIANT(products_pack)(run, search));
+    return VARIANT(products_foreign)(run, search, request, lists);
+}

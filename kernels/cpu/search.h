@@ -1,0 +1,84 @@
+/* The state shared by the CPU's two neighbour searches: a k-d tree, and blocked products in the tree's order. */
+#ifndef KERNELS_CPU_SEARCH_H
+#define KERNELS_CPU_SEARCH_H
+
+#include "kernels/cpu/slots.h"
+
+enum { TREE_COLUMNS = 24, TREE_DEPTH = 160 };
+
+typedef struct tree_node {
+    int32_t begin, end;
+    int32_t right;     /* 0 in a leaf; the left child is the next node */
+    int32_t component; /* that of all its points, or -1 */
+} tree_node;
+
+/* Built on all columns, or on the TREE_COLUMNS widest. */
+typedef struct space_tree {
+    int32_t n, d;
+    int64_t stride;
+    double *columns; /* coordinate k of position p is at k * stride + p */
+    int32_t *row;
+    int32_t node_count;
+    tree_node *nodes;
+    double *boxes;  /* per node, d lows then d highs */
+    float *spacing; /* per position, the square root of its first floor, over the magnitude */
+} space_tree;
+
+/* Positions in panels of FLOAT_LANES, coordinate by coordinate; see filter.h for the arithmetic. */
+typedef struct product_set {
+    int32_t block, blocks; /* positions in a block, a multiple of a tile's width */
+    double scale;
+    float *panels;
+    float *half_norm; /* infinite in the padding, so that it never scores */
+    double *boxes;    /* per block, on the tree's columns */
+} product_set;
+
+typedef struct cpu_search {
+    point_search head;
+    point_set points;
+    space_tree tree;
+    product_set products;
+} cpu_search;
+
+mixkde_status VARIANT(tree_build)(const kernel_run *run, cpu_search *search);
+void VARIANT(tree_box)(const space_tree *tree, int32_t begin, int32_t end, double *box);
+/* Searches from a few places. Returns the vector operations per point, and a typical squared search radius. */
+double VARIANT(tree_probe)(const cpu_search *search, double *radius);
+mixkde_status VARIANT(tree_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists);
+mixkde_status VARIANT(tree_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
+                                    neighbour_lists *lists);
+
+mixkde_status VARIANT(products_plan)(const kernel_run *run, cpu_search *search);
+/* The vector operations per point, for comparison with tree_probe. */
+double VARIANT(products_cost)(const cpu_search *search, double radius);
+mixkde_status VARIANT(products_pack)(const kernel_run *run, cpu_search *search);
+mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, int32_t share, int32_t shares,
+                                    neighbour_lists *lists);
+mixkde_status VARIANT(products_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
+                                        neighbour_lists *lists);
+
+/* Threads share a component's bound. The order of updates changes the work done, never the shortest way out. */
+static inline double bound_read(const foreign_request *request, int32_t position) {
+    double bound = INFINITY;
+    if (request->bound)
+        __atomic_load(&request->bound[request->component[position]], &bound, __ATOMIC_RELAXED);
+    return bound;
+}
+
+static inline void bound_lower(const foreign_request *request, int32_t position, double squared) {
+    double seen = bound_read(request, position);
+    while (request->bound && squared < seen &&
+           !__atomic_compare_exchange(&request->bound[request->component[position]], &seen, &squared, true,
+                                      __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+}
+
+/* The component of all of the positions [begin, end), or -1. */
+static inline int32_t common_component(const int32_t *component, int64_t begin, int64_t end) {
+    int32_t differences = 0;
+    for (int64_t p = begin; p < end; p++)
+        differences |= component[p] ^ component[begin];
+    return differences ? -1 : component[begin];
+}
+
+#endif

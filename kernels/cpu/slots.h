@@ -1,0 +1,23 @@
+/* The CPU back end's slots; backend.h has their contracts. */
+#ifndef KERNELS_CPU_SLOTS_H
+#define KERNELS_CPU_SLOTS_H
+
+#include "kernels/backend.h"
+#include "kernels/cpu/simd.h"
+
+mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *points, search_kind kind,
+                                   point_search **opened);
+mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, int32_t share, int32_t shares,
+                                  neighbour_lists *lists);
+mixkde_status VARIANT(search_foreign)(const kernel_run *run, point_search *head, const foreign_request *request,
+                                      neighbour_lists *lists);
+mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, void *resident,
+                                     const double *centres, int32_t count, double *squared);
+mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *points, void *resident,
+                                       const centre_request *request);
+mixkde_status VARIANT(kernel_sums)(const kernel_run *run, const sum_request *request, double *sums);
+mixkde_status VARIANT(cell_moments)(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
+                                    double *moments);
+mixkde_status VARIANT(bin_moments)(const kernel_run *run, const bin_request *request, double *moments);
+
+#endif

@@ -1,0 +1,267 @@
+/* Walks the k-d tree with one query in each vector lane, in double precision. A box's distance uses the operations
+ * of a point's in the same order, and rounding is monotone, so pruning needs no error bound. */
+#include "kernels/cpu/search.h"
+
+enum { PROBE_PACKETS = 48, PROBE_NEIGHBOURS = 6, SEED_MARGIN = 8, PACKETS_PER_REPORT = 1 << 15, ROW_BIAS = 1 << 20 };
+
+typedef struct packet {
+    vdouble coordinates[TREE_COLUMNS];
+    vdouble squared[MOST_NEIGHBOURS], key[MOST_NEIGHBOURS]; /* each lane's list */
+    vdouble component;
+    const int32_t *components; /* NULL when each point is its own */
+    int32_t wanted;
+    int32_t seeded_begin, seeded_end; /* positions already scanned */
+    int64_t distances;
+} packet;
+
+/* The bits of (row, position) as a normal double, which orders like the row. */
+INLINE double key_of(int32_t row, int32_t position) {
+    const uint64_t bits = (uint64_t)(row + ROW_BIAS) << 32 | (uint32_t)position;
+    double key;
+    memcpy(&key, &bits, sizeof key);
+    return key;
+}
+
+INLINE int32_t position_of(double key) {
+    uint64_t bits;
+    memcpy(&bits, &key, sizeof bits);
+    return key == INFINITY ? -1 : (int32_t)(uint32_t)bits;
+}
+
+INLINE vmask precedes(const packet *p, int32_t slot, vdouble squared, vdouble key) {
+    return vd_less(squared, p->squared[slot]) | (vd_at_most(squared, p->squared[slot]) & vd_less(key, p->key[slot]));
+}
+
+INLINE void insert(packet *p, vmask lanes, vdouble squared, vdouble key) {
+    squared = vd_select(lanes, squared, vd_all(INFINITY));
+    key = vd_select(lanes, key, vd_all(INFINITY));
+    vdouble carried_squared = squared, carried_key = key;
+    for (int32_t slot = 0; slot < p->wanted; slot++) {
+        const vmask ahead = precedes(p, slot, squared, key);
+        const vdouble old_squared = p->squared[slot], old_key = p->key[slot];
+        p->squared[slot] = vd_select(ahead, carried_squared, old_squared);
+        p->key[slot] = vd_select(ahead, carried_key, old_key);
+        carried_squared = vd_select(ahead, old_squared, squared);
+        carried_key = vd_select(ahead, old_key, key);
+    }
+}
+
+INLINE void scan(const space_tree *tree, packet *p, int32_t begin, int32_t end, int32_t d) {
+    vdouble reach = p->squared[p->wanted - 1];
+    for (int32_t other = begin; other < end; other++) {
+        const vdouble squared = lane_distances(p->coordinates, tree->columns + other, tree->stride, d);
+        vmask lanes = vd_at_most(squared, reach);
+        if (p->components)
+            lanes &= vd_differs(p->component, vd_all(p->components[other]));
+        if (!vmask_bits(lanes))
+            continue;
+        if (!p->components)
+            lanes &= vd_differs(p->component, vd_all(other));
+        insert(p, lanes, squared, vd_all(key_of(tree->row[other], other)));
+        reach = p->squared[p->wanted - 1];
+    }
+    p->distances += GREATER(end - begin, 0);
+}
+
+/* NaN in the lanes whose own component fills the node, so that no comparison lets them in. */
+INLINE vdouble box_distances(const space_tree *tree, const packet *p, int32_t node, int32_t d) {
+    const double *low = tree->boxes + (int64_t)node * 2 * d, *high = low + d;
+    vdouble total = {0};
+    for (int32_t strand = 0; strand < DISTANCE_STRANDS && strand < d; strand++) {
+        vdouble partial = {0};
+        for (int32_t k = strand; k < d; k += DISTANCE_STRANDS) {
+            const vdouble gap = p->coordinates[k] - vd_min(vd_max(p->coordinates[k], vd_all(low[k])), vd_all(high[k]));
+            partial = k == strand ? gap * gap : partial + gap * gap;
+        }
+        total = strand ? total + partial : partial;
+    }
+    if (p->components)
+        total = vd_select(vd_differs(p->component, vd_all(tree->nodes[node].component)), total, vd_all(NAN));
+    return total;
+}
+
+INLINE void walk_in(const space_tree *tree, packet *p, int32_t d) {
+    vdouble waiting_distance[TREE_DEPTH];
+    int32_t waiting[TREE_DEPTH], count = 0, node = 0;
+    scan(tree, p, p->seeded_begin, p->seeded_end, d);
+    for (;;) {
+        const tree_node *here = &tree->nodes[node];
+        if (here->right) {
+            const vdouble reach = p->squared[p->wanted - 1];
+            const vdouble left = box_distances(tree, p, node + 1, d), right = box_distances(tree, p, here->right, d);
+            const unsigned go_left = vmask_bits(vd_at_most(left, reach)),
+                           go_right = vmask_bits(vd_at_most(right, reach));
+            p->distances += 4;
+            if (go_left && go_right) {
+                const bool left_first = __builtin_popcount(vmask_bits(vd_less(left, right)) & go_left) >=
+                                        __builtin_popcount(vmask_bits(vd_less(right, left)) & go_right);
+                waiting[count] = left_first ? here->right : node + 1;
+                waiting_distance[count++] = left_first ? right : left;
+                node = left_first ? node + 1 : here->right;
+                continue;
+            }
+            if (go_left | go_right) {
+                node = go_left ? node + 1 : here->right;
+                continue;
+            }
+        } else {
+            const bool before = here->begin < p->seeded_begin;
+            if (before)
+                scan(tree, p, here->begin, LESSER(here->end, p->seeded_begin), d);
+            if (here->end > p->seeded_end)
+                scan(tree, p, GREATER(here->begin, p->seeded_end), here->end, d);
+        }
+        do {
+            if (count == 0)
+                return;
+            node = waiting[--count];
+        } while (!vmask_bits(vd_at_most(waiting_distance[count], p->squared[p->wanted - 1])));
+    }
+}
+
+static void walk(const space_tree *tree, packet *p) {
+    switch (tree->d) {
+    case 2:
+        walk_in(tree, p, 2);
+        break;
+    case 3:
+        walk_in(tree, p, 3);
+        break;
+    case 4:
+        walk_in(tree, p, 4);
+        break;
+    case 5:
+        walk_in(tree, p, 5);
+        break;
+    case 6:
+        walk_in(tree, p, 6);
+        break;
+    case 7:
+        walk_in(tree, p, 7);
+        break;
+    case 8:
+        walk_in(tree, p, 8);
+        break;
+    default:
+        walk_in(tree, p, tree->d);
+    }
+}
+
+static void start(const space_tree *tree, packet *p, const int32_t *queries, vdouble reach) {
+    for (int lane = 0; lane < LANES; lane++) {
+        p->component[lane] = p->components ? p->components[queries[lane]] : queries[lane];
+        for (int32_t k = 0; k < tree->d; k++)
+            p->coordinates[k][lane] = tree->columns[k * tree->stride + queries[lane]];
+    }
+    for (int32_t slot = 0; slot < p->wanted; slot++) {
+        p->squared[slot] = reach;
+        p->key[slot] = vd_all(INFINITY);
+    }
+    p->distances = 0;
+    p->seeded_begin = p->seeded_end = 0;
+}
+
+static void save(const packet *p, int lane, int64_t query, neighbour_lists *lists) {
+    for (int32_t slot = 0; slot < p->wanted; slot++) {
+        lists->position[query * lists->width + slot] = position_of(p->key[slot][lane]);
+        lists->squared[query * lists->width + slot] = p->squared[slot][lane];
+    }
+    if (p->wanted < lists->width)
+        lists->position[query * lists->width + p->wanted] = -1;
+    lists->floor[query] = p->squared[p->wanted - 1][lane];
+}
+
+/* Searches from the positions first .. first + LANES, starting with their neighbours in the tree's order. */
+static void search_run(const space_tree *tree, packet *p, int32_t first, int32_t wanted) {
+    int32_t queries[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        queries[lane] = LESSER(first + lane, tree->n - 1);
+    p->components = NULL;
+    p->wanted = wanted;
+    start(tree, p, queries, vd_all(INFINITY));
+    p->seeded_begin = GREATER(first - SEED_MARGIN, 0);
+    p->seeded_end = LESSER(first + LANES + SEED_MARGIN, tree->n);
+    walk(tree, p);
+}
+
+double VARIANT(tree_probe)(const cpu_search *search, double *radius) {
+    const space_tree *tree = &search->tree;
+    double radii[PROBE_PACKETS], distances = 0;
+    for (int64_t i = 0; i < PROBE_PACKETS; i++) {
+        packet p;
+        search_run(tree, &p, (int32_t)((2 * i + 1) * tree->n / (2 * (int64_t)PROBE_PACKETS)), PROBE_NEIGHBOURS);
+        distances += (double)p.distances;
+        radii[i] = p.squared[PROBE_NEIGHBOURS - 1][0];
+    }
+    *radius = 2 * median_in_place(radii, PROBE_PACKETS);
+    return distances * (3.0 * tree->d + 2) / (PROBE_PACKETS * LANES);
+}
+
+mixkde_status VARIANT(tree_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists) {
+    space_tree *tree = &search->tree;
+    if (!tree->spacing)
+        ALLOC(&search->head.pool, tree->spacing, tree->n);
+    const int32_t packets = (tree->n + LANES - 1) / LANES;
+    const double unit = search->points.magnitude > 0 ? 1 / search->points.magnitude : 1;
+    for (int32_t done = 0; done < packets; done += PACKETS_PER_REPORT) {
+        TRY(run_advance(run, (double)done / packets));
+#pragma omp parallel for schedule(dynamic, 64) num_threads(run->threads) if (packets > 256)
+        for (int32_t i = done; i < LESSER(done + PACKETS_PER_REPORT, packets); i++) {
+            packet p;
+            search_run(tree, &p, i * LANES, lists->width);
+            for (int32_t lane = 0, query = i * LANES; lane < LANES && query < tree->n; lane++, query++) {
+                save(&p, lane, query, lists);
+                tree->spacing[query] = (float)(sqrt(lists->floor[query]) * unit);
+            }
+        }
+    }
+    return MIXKDE_OK;
+}
+
+static void mark_components(const kernel_run *run, const space_tree *tree, const int32_t *component) {
+    tree_node *nodes = tree->nodes;
+#pragma omp parallel for num_threads(run->threads) if (tree->node_count > 4096)
+    for (int32_t node = 0; node < tree->node_count; node++)
+        if (!nodes[node].right)
+            nodes[node].component = common_component(component, nodes[node].begin, nodes[node].end);
+    for (int32_t node = tree->node_count - 1; node >= 0; node--)
+        if (nodes[node].right)
+            nodes[node].component =
+                nodes[node + 1].component == nodes[nodes[node].right].component ? nodes[node + 1].component : -1;
+}
+
+/* Looking a little past the bound raises the floor enough to spare the point most later rounds. */
+static double reach_of(const cpu_search *search, const foreign_request *request, int32_t query) {
+    const double bound = bound_read(request, query);
+    const double spacing = search->tree.spacing ? search->tree.spacing[query] * search->points.magnitude : 0;
+    return bound + LESSER(bound, spacing * spacing) * 2 / search->tree.d;
+}
+
+mixkde_status VARIANT(tree_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
+                                    neighbour_lists *lists) {
+    const space_tree *tree = &search->tree;
+    mark_components(run, tree, request->component);
+    const int32_t packets = (request->count + LANES - 1) / LANES;
+    for (int32_t done = 0; done < packets; done += PACKETS_PER_REPORT) {
+        TRY(run_advance(run, (double)done / packets));
+#pragma omp parallel for schedule(dynamic, 16) num_threads(run->threads) if (packets > 64)
+        for (int32_t i = done; i < LESSER(done + PACKETS_PER_REPORT, packets); i++) {
+            packet p;
+            int32_t queries[LANES];
+            vdouble reach = {0};
+            for (int lane = 0; lane < LANES; lane++) {
+                queries[lane] = request->queries[LESSER(i * LANES + lane, request->count - 1)];
+                reach[lane] = reach_of(search, request, queries[lane]);
+            }
+            p.components = request->component;
+            p.wanted = request->wanted;
+            start(tree, &p, queries, reach);
+            walk(tree, &p);
+            for (int lane = 0; lane < LANES; lane++) {
+                save(&p, lane, queries[lane], lists);
+                bound_lower(request, queries[lane], p.squared[0][lane]);
+            }
+        }
+    }
+    return MIXKDE_OK;
+}
