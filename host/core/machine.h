@@ -1,0 +1,13 @@
+/* What the machine has: a clock and memory. */
+#ifndef HOST_CORE_MACHINE_H
+#define HOST_CORE_MACHINE_H
+
+#include "host/core/job.h"
+
+double wall_seconds(void);
+/* Bytes: the least of the machine's memory, its cgroup's limit and the address-space limit. */
+double machine_memory(void);
+/* Refuses, with the figures, work that cannot fit. `what` completes "... needs about". */
+mixkde_status require_memory(job_state *job, double bytes, const char *what);
+
+#endif

@@ -1,0 +1,48 @@
+/* Small tools for text: names, messages and UTF-8. */
+#ifndef HOST_CORE_WORDS_H
+#define HOST_CORE_WORDS_H
+
+#include "host/core/job.h"
+
+#include <stdarg.h>
+
+/* Part of a longer text; not terminated. */
+typedef struct text_span {
+    const char *start;
+    size_t length;
+} text_span;
+
+text_span span_of(const char *text);
+bool span_equals(text_span span, const char *word);
+bool span_equals_folded(text_span span, const char *word);
+/* Without spaces, tabs and no-break spaces at its ends. */
+text_span span_trimmed(text_span span);
+/* Takes the next trimmed item off a list; false once `list->start` is NULL. */
+bool span_next(text_span *list, char separator, text_span *item);
+char *span_copy(memory_pool *pool, text_span span);
+/* For "%.*s": enough of a user's text to recognise it. */
+#define QUOTED_SPAN(span) (int)LESSER((span).length, 80), (span).start
+
+/* The length of the valid UTF-8 character at `text`, or 0. */
+int utf8_length(const char *text, size_t available);
+
+/* vsnprintf whatever the locale. */
+int format_plain(char *buffer, size_t size, const char *format, va_list arguments);
+/* The same, made safe for a terminal: control characters and broken UTF-8 become '?'. */
+void format_message(char *buffer, size_t size, const char *format, va_list arguments);
+void write_message(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE(3);
+char *pool_printf(memory_pool *pool, const char *format, ...) PRINTF_LIKE(2);
+
+/* "1.5 GiB" */
+typedef struct size_text {
+    char text[24];
+} size_text;
+size_text in_bytes(double bytes);
+
+/* The index of the name nearest to `word` by edit distance, ignoring case; -1 if there is none. */
+int32_t nearest_name(text_span word, const char *const *names, int32_t count);
+/* Finds `word` among `names`, or fails with the list of them. */
+mixkde_status choose_name(text_span word, const char *const *names, int32_t count, const char *option, int32_t *index,
+                          mixkde_error *error);
+
+#endif

@@ -1,0 +1,216 @@
+#include "host/density/bandwidth.h"
+
+#include "host/core/options.h"
+#include "host/density/optimise.h"
+
+static const double SMALLEST_BANDWIDTH = 1e-300;
+/* The share of values, held up mostly by their copies, at which ties are said to drive the likelihood. */
+static const double TIES_DRIVE = 0.05;
+
+typedef struct sample_spread {
+    double n, sd, quartile_range;
+    double resolution; /* the least gap between distinct values */
+    double loneliest;  /* the largest distance from a value to its nearest */
+    bool has_ties;
+} sample_spread;
+
+static sample_spread measure_spread(const job_state *job, const value_sample *sample) {
+    sample_spread spread = {.n = (double)sample->count,
+                            .quartile_range = sample_quantile(sample, 0.75) - sample_quantile(sample, 0.25)};
+    const double *y = sample->values, last_gap = sample->high - y[sample->count - 2];
+    double mean = 0, resolution = last_gap > 0 ? last_gap : INFINITY, least = last_gap,
+           loneliest = fmax(y[1] - y[0], last_gap);
+    sample_moments(sample, &mean, &spread.sd);
+#pragma omp parallel for simd reduction(min                                                                            \
+                                        : resolution, least) reduction(max                                             \
+                                                                       : loneliest) simdlen(4)                         \
+    num_threads(job->run.threads) if (parallel                                                                         \
+                                      : sample->count > 100000)
+    for (int64_t i = 1; i < sample->count - 1; i++) {
+        const double below = y[i] - y[i - 1], above = y[i + 1] - y[i], nearest = LESSER(below, above),
+                     distinct = below > 0 ? below : INFINITY;
+        resolution = LESSER(resolution, distinct);
+        least = LESSER(least, below);
+        loneliest = GREATER(loneliest, nearest);
+    }
+    spread.resolution = resolution;
+    spread.loneliest = loneliest;
+    spread.has_ties = least <= 1e-9 * spread.quartile_range;
+    return spread;
+}
+
+static double robust_sd(const sample_spread *spread, double quartiles_per_sd) {
+    return spread->quartile_range > 0 ? fmin(spread->sd, spread->quartile_range / quartiles_per_sd) : spread->sd;
+}
+
+static double silverman(const sample_spread *spread) {
+    return 0.9 * robust_sd(spread, 1.34) * pow(spread->n, -0.2);
+}
+
+static double widest_useful(const job_state *job, const value_sample *sample) {
+    return fmin(2 * (sample->high - sample->low), job->options.bounds_high - job->options.bounds_low);
+}
+
+/* The estimated integral of a squared derivative of the density, with the pilot bandwidth in units of `unit`. */
+static mixkde_status roughness(pair_sums *sums, kernel_shape shape, double pilot, double unit, double *value) {
+    const double n = (double)sums->sample->count;
+    TRY(sum_over_pairs(sums, shape, pilot * unit, value));
+    *value /= n * (n - 1) * sqrt(2 * M_PI) * (shape == SHAPE_GAUSSIAN_D4 ? pow(pilot, 5) : -pow(pilot, 7));
+    return MIXKDE_OK;
+}
+
+/* Solves Sheather and Jones's equation with the pilots of R's bw.SJ; NaN if it has no solution. */
+static mixkde_status sheather_jones(pair_sums *sums, const sample_spread *spread, double *bandwidth) {
+    enum { MOST_STEPS = 100 };
+    const double unit = robust_sd(spread, 1.349), n = spread->n,
+                 most = log(widest_useful(sums->job, sums->sample) / unit);
+    double second = 0, third = 0;
+    *bandwidth = NAN;
+    if (spread->quartile_range == 0)
+        return MIXKDE_OK;
+    TRY(roughness(sums, SHAPE_GAUSSIAN_D4, 1.24 * pow(n, -1.0 / 7), unit, &second));
+    TRY(roughness(sums, SHAPE_GAUSSIAN_D6, 1.23 * pow(n, -1.0 / 9), unit, &third));
+    const double pilot_factor = 1.357 * pow(second / third, 1.0 / 7);
+    double log_h = log(1.144 * pow(n, -0.2)), earlier_log_h = NAN, earlier_miss = NAN;
+    for (int step = 0; step < MOST_STEPS && pilot_factor > 0 && exp(log_h) * unit > spread->resolution / 100; step++) {
+        TRY(roughness(sums, SHAPE_GAUSSIAN_D4, pilot_factor * exp(log_h * 5 / 7), unit, &second));
+        const double miss = second > 0 ? fmin(-0.2 * log(2 * sqrt(M_PI) * n * second), most) - log_h : most - log_h;
+        if (fabs(miss) < 1e-6) {
+            *bandwidth = exp(log_h) * unit;
+            break;
+        }
+        const double secant = (log_h - earlier_log_h) / (earlier_miss - miss); /* 1 is a plain fixed-point step */
+        earlier_log_h = log_h;
+        earlier_miss = miss;
+        log_h = fmin(log_h + miss * (secant > 0 && fabs(secant * miss) < 0.3 ? secant : 1), most);
+    }
+    return MIXKDE_OK;
+}
+
+/* Climbs from the normal reference, as R's np does, so that rounding's false peak near zero is not taken. Then looks
+ * for a higher peak at finer scales, as far down as the data resolve. */
+static mixkde_status likelihood_bandwidth(pair_sums *sums, const sample_spread *spread, double *bandwidth) {
+    const bandwidth_search search = {sums, likelihood_score,
+                                     fmax(spread->resolution / 64 / sqrt(spread->n), SMALLEST_BANDWIDTH),
+                                     widest_useful(sums->job, sums->sample)};
+    scored_bandwidth top, finer;
+    TRY(climb(&search, 1.06 * robust_sd(spread, 1.349) * pow(spread->n, -0.2), &top));
+    for (int look = 1; look <= 2; look++) {
+        finer.bandwidth = top.bandwidth / pow(3, look);
+        if (!(finer.bandwidth > 2 * spread->resolution))
+            break;
+        TRY(likelihood_score(sums, finer.bandwidth, &finer.score));
+        if (finer.score > top.score)
+            TRY(climb(&search, finer.bandwidth, &finer));
+        if (finer.score > top.score && !isnan(finer.bandwidth))
+            top = finer;
+    }
+    *bandwidth = top.bandwidth;
+    return MIXKDE_OK;
+}
+
+static mixkde_status least_squares_bandwidth(pair_sums *sums, const sample_spread *spread, double *bandwidth) {
+    const bool bounded = isfinite(sums->job->options.bounds_low) || isfinite(sums->job->options.bounds_high);
+    const double widest = widest_useful(sums->job, sums->sample);
+    const bandwidth_search search = {
+        sums, least_squares_score,
+        fmax(fmax(spread->resolution / 8, 1e-9 * spread->quartile_range), SMALLEST_BANDWIDTH),
+        bounded ? widest : fmin(widest, 4 * spread->sd)};
+    scored_bandwidth top;
+    TRY(largest_maximum(&search, &top));
+    *bandwidth = top.bandwidth;
+    return MIXKDE_OK;
+}
+
+static void fall_back(const sample_spread *spread, const char *cause, mixkde_choice *choice) {
+    const double smooth_steps = spread->has_ties ? 0.6 * spread->resolution : 0;
+    const bool raised = smooth_steps > silverman(spread) && spread->quartile_range > 0;
+    choice->bandwidth = raised ? smooth_steps : silverman(spread);
+    choice->rule = RULE_NAMES[MIXKDE_RULE_SILVERMAN];
+    write_message(choice->warning, sizeof choice->warning,
+                  "%s, so Silverman's rule was used%s. Set --bandwidth to choose another.", cause,
+                  raised ? ", widened to smooth over the rounding" : "");
+}
+
+static mixkde_status guard_likelihood(pair_sums *sums, const sample_spread *spread, mixkde_choice *choice) {
+    double share = 0, plug_in = NAN;
+    if (spread->has_ties)
+        TRY(tied_share(sums, choice->bandwidth, &share));
+    if (share > TIES_DRIVE) {
+        fall_back(spread, "tied or rounded values drive likelihood cross-validation", choice);
+        return MIXKDE_OK;
+    }
+    if (spread->n < 5 || spread->loneliest < 2 * choice->bandwidth)
+        return MIXKDE_OK;
+    TRY(sheather_jones(sums, spread, &plug_in));
+    if (isnan(plug_in) && choice->bandwidth > 4 * silverman(spread)) {
+        fall_back(spread, "far outliers drive likelihood cross-validation", choice);
+    } else if (choice->bandwidth > 2 * plug_in) {
+        write_message(choice->warning, sizeof choice->warning,
+                      "far outliers drive likelihood cross-validation (to %.3g), so the Sheather-Jones rule was used. "
+                      "Set --bandwidth to choose another.",
+                      choice->bandwidth);
+        choice->bandwidth = fmax(plug_in, spread->has_ties ? 0.6 * spread->resolution : 0);
+        choice->rule = RULE_NAMES[MIXKDE_RULE_SJ];
+    }
+    return MIXKDE_OK;
+}
+
+static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
+    const mixkde_rule asked = sums->job->options.rule, rule = asked == MIXKDE_RULE_AUTO ? MIXKDE_RULE_CV_ML : asked;
+    const sample_spread spread = measure_spread(sums->job, sums->sample);
+    choice->rule = RULE_NAMES[rule];
+    choice->bandwidth = silverman(&spread);
+    if (rule == MIXKDE_RULE_CV_ML)
+        TRY(likelihood_bandwidth(sums, &spread, &choice->bandwidth));
+    else if (rule == MIXKDE_RULE_CV_LS)
+        TRY(least_squares_bandwidth(sums, &spread, &choice->bandwidth));
+    else if (rule == MIXKDE_RULE_SJ)
+        TRY(sheather_jones(sums, &spread, &choice->bandwidth));
+    if (isnan(choice->bandwidth))
+        fall_back(&spread,
+                  rule == MIXKDE_RULE_SJ ? "tied values leave the Sheather-Jones equation without a solution"
+                                         : "tied values drive cross-validation to a bandwidth of zero",
+                  choice);
+    else if (asked == MIXKDE_RULE_AUTO)
+        TRY(guard_likelihood(sums, &spread, choice));
+    choice->bandwidth = fmax(choice->bandwidth, SMALLEST_BANDWIDTH);
+    return MIXKDE_OK;
+}
+
+static mixkde_status borrow(job_state *job, memory_pool *pool, const value_sample *sample, value_sample *pooled,
+                            mixkde_choice *choice) {
+    const bool pooled_varies = pooled && pooled->high > pooled->low;
+    if (pooled_varies) {
+        TRY(sample_sort(job, pool, pooled));
+        const sample_spread spread = measure_spread(job, pooled);
+        choice->bandwidth = silverman(&spread);
+    } else {
+        choice->bandwidth =
+            0.1 * fmin(sample->low != 0 ? fabs(sample->low) : 1, job->options.bounds_high - job->options.bounds_low);
+    }
+    choice->bandwidth = fmax(choice->bandwidth, SMALLEST_BANDWIDTH);
+    choice->rule = "borrowed";
+    write_message(choice->warning, sizeof choice->warning,
+                  "%s, so the bandwidth is %s. Set --bandwidth to choose another.",
+                  sample->count == 1 ? "there is only one value" : "all values are equal",
+                  pooled_varies ? "borrowed from all groups together" : "arbitrary");
+    return MIXKDE_OK;
+}
+
+mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
+                               mixkde_choice *choice) {
+    choice->warning[0] = '\0';
+    if (job->options.rule == MIXKDE_RULE_FIXED) {
+        choice->bandwidth = job->options.bandwidth;
+        choice->rule = RULE_NAMES[MIXKDE_RULE_FIXED];
+        return MIXKDE_OK;
+    }
+    if (sample->high == sample->low)
+        return borrow(job, pool, sample, pooled, choice);
+    TRY(sample_sort(job, pool, sample));
+    pair_sums sums = {.job = job, .sample = sample};
+    const mixkde_status status = apply_rule(&sums, choice);
+    pool_release(&sums.pool);
+    return status;
+}

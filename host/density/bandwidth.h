@@ -1,0 +1,14 @@
+/* The bandwidth rules. */
+#ifndef HOST_DENSITY_BANDWIDTH_H
+#define HOST_DENSITY_BANDWIDTH_H
+
+#include "host/density/sample.h"
+
+#include <mixkde/density.h>
+
+/* Applies the options' rule to a sample without weights, which it may sort into `pool`. A sample with no spread
+ * borrows from `pooled`, the same response over all groups, which may be NULL. */
+mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
+                               mixkde_choice *choice);
+
+#endif

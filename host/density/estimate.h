@@ -1,0 +1,22 @@
+/* A density at given places. */
+#ifndef HOST_DENSITY_ESTIMATE_H
+#define HOST_DENSITY_ESTIMATE_H
+
+#include "host/density/sample.h"
+
+/* The half-width of the options' kernel for a bandwidth; for the Gaussian, the bandwidth itself. */
+double kernel_scale(const job_state *job, double bandwidth);
+
+/* `t` is ascending. It may sort the sample, into `pool`. */
+mixkde_status estimate_density(job_state *job, memory_pool *pool, value_sample *sample, double bandwidth,
+                               const double *t, int64_t count, double *density);
+
+/* The same for finite places in any order. */
+mixkde_status estimate_anywhere(job_state *job, memory_pool *pool, value_sample *sample, double bandwidth,
+                                const double *t, int64_t count, double *density);
+
+/* Pointwise bootstrap bands at the options' level around `density`. `key` picks the random streams. */
+mixkde_status estimate_bands(job_state *job, memory_pool *pool, value_sample *sample, double bandwidth, uint64_t key,
+                             const double *t, int64_t count, const double *density, double *lower, double *upper);
+
+#endif

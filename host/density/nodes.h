@@ -1,0 +1,18 @@
+/* Replaces crowds of values by a few weighted Chebyshev nodes. A sum of any function over the nodes equals the sum,
+ * over the values, of the polynomial that interpolates it there; for a Gaussian the two agree to many digits. */
+#ifndef HOST_DENSITY_NODES_H
+#define HOST_DENSITY_NODES_H
+
+#include "host/density/sample.h"
+
+/* The widest cell, in bandwidths, whose `nodes` nodes reproduce a Gaussian to within `error` of its peak. */
+double widest_cell(int nodes, double error);
+
+/* Values with few neighbours within `width` stay as they are. */
+mixkde_status compress_nodes(job_state *job, memory_pool *pool, const node_set *nodes, double width,
+                             node_set *compressed);
+
+/* The same from unsorted values without weights, in one pass; the back end must have bin_moments. */
+mixkde_status bin_nodes(job_state *job, memory_pool *pool, const bin_request *request, node_set *compressed);
+
+#endif

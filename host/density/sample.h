@@ -1,0 +1,38 @@
+/* One group's values of one response. */
+#ifndef HOST_DENSITY_SAMPLE_H
+#define HOST_DENSITY_SAMPLE_H
+
+#include "host/core/job.h"
+
+typedef struct value_sample {
+    const double *values;
+    const double *weights; /* NULL for all ones */
+    int64_t count;
+    double low, high;
+    double total; /* of the weights */
+    bool sorted;
+    bool owned; /* the values may be reordered in place */
+} value_sample;
+
+/* Takes the values that are not NaN from a column whose entries lie `stride` apart, without a copy if it can.
+ * Refuses infinities and values outside the options' bounds; `name` is for those messages. */
+mixkde_status sample_from_column(job_state *job, memory_pool *pool, const double *column, int64_t rows, int64_t stride,
+                                 const char *name, value_sample *sample);
+
+/* Adopts values that are finite and within the bounds. */
+value_sample sample_of(const job_state *job, double *values, const double *weights, int64_t count);
+
+mixkde_status sample_sort(job_state *job, memory_pool *pool, value_sample *sample);
+
+static inline node_set sample_nodes(const value_sample *sample) {
+    return (node_set){sample->count, sample->values, NULL, sample->weights};
+}
+
+/* The standard deviation divides by n - 1, and is 0 for one value. */
+void sample_moments(const value_sample *sample, double *mean, double *sd);
+/* Of sorted values; R's default definition. */
+double sorted_quantile(const double *sorted, int64_t count, double probability);
+/* The sample is sorted. */
+double sample_quantile(const value_sample *sample, double probability);
+
+#endif

@@ -1,0 +1,132 @@
+#include "host/experiment/plan.h"
+
+#include "host/core/machine.h"
+
+#include <mixkde/team.h>
+#include <string.h>
+
+enum { MOST_SETTINGS = 10000, MOST_REPS = 10000000, USUAL_REPS = 100 };
+
+static mixkde_status add_estimator(job_state *job, text_span word, experiment_setting *setting) {
+    static const char suffix[] = "+refine";
+    const size_t suffix_length = sizeof suffix - 1;
+    estimator_choice choice = {.refine = job->options.refine};
+    if (span_equals_folded(word, "oracle") || span_equals_folded(word, "em"))
+        return MIXKDE_OK;
+    if (word.length > suffix_length &&
+        span_equals_folded((text_span){word.start + word.length - suffix_length, suffix_length}, suffix)) {
+        choice.refine = true;
+        word.length -= suffix_length;
+    }
+    TRY(choose_name(word, METHOD_NAMES, METHOD_COUNT, "method", (int32_t *)&choice.method, job->error));
+    if (choice.method == MIXKDE_METHOD_OVERLAP && (setting->model.scenario != OVERLAP || job->options.standardize))
+        return REFUSE(job, "--method overlap fits only --scenario overlap, without --standardize");
+    write_message(choice.name, sizeof choice.name, "%s%s", METHOD_NAMES[choice.method], choice.refine ? suffix : "");
+    for (int32_t e = 0; e < setting->estimator_count; e++)
+        if (strcmp(setting->estimators[e].name, choice.name) == 0)
+            return REFUSE(job, "--method lists %s twice", choice.name);
+    setting->estimators[setting->estimator_count++] = choice;
+    return MIXKDE_OK;
+}
+
+mixkde_status add_setting(job_state *job, experiment_plan *plan, sample_model model, const char *methods, int32_t reps,
+                          const char *series) {
+    TRY(complete_model(job, &model));
+    if (plan->count == MOST_SETTINGS)
+        return REFUSE(job, "the lists make more than %d settings; split the experiment", MOST_SETTINGS);
+    if (plan->count == plan->capacity) {
+        plan->capacity = 2 * plan->capacity + 16;
+        ALLOC_WITH(plan->settings,
+                   pool_grow(plan->pool, plan->settings, plan->count, plan->capacity, sizeof *plan->settings));
+    }
+    experiment_setting *setting = &plan->settings[plan->count++];
+    *setting = (experiment_setting){.model = model,
+                                    .reps = reps,
+                                    .estimator_count = FIRST_CLUSTERED,
+                                    .estimators = {{.name = "oracle"}, {.name = "em"}}};
+    const char *name = SCENARIO_NAMES[model.scenario];
+    if (series)
+        write_message(setting->series, sizeof setting->series, "%s", series);
+    else if (model.scenario == BLOBS)
+        write_message(setting->series, sizeof setting->series, "%d blobs in %d-D, separation %g, shift %g",
+                      model.groups, model.dim, model.separation, model.shift);
+    else
+        write_message(setting->series, sizeof setting->series, "%s, separation %g, shift %g", name, model.separation,
+                      model.shift);
+    for (text_span list = span_of(methods                     ? methods
+                                  : model.scenario == OVERLAP ? "overlap"
+                                                              : "auto"),
+                   word;
+         span_next(&list, ',', &word);)
+        TRY(add_estimator(job, word, setting));
+    return MIXKDE_OK;
+}
+
+enum { BY_SCENARIO, BY_SEPARATION, BY_SHIFT, BY_DIM, BY_GROUPS, BY_N, FACTORS };
+
+static mixkde_status set_factor(job_state *job, int factor, text_span word, sample_model *model) {
+    static const char *const names[] = {"scenario", "separation", "shift", "dim", "groups", "n"};
+    if (factor == BY_SCENARIO)
+        return choose_name(word, SCENARIO_NAMES, SCENARIO_COUNT, names[factor], (int32_t *)&model->scenario,
+                           job->error);
+    if (factor == BY_SEPARATION || factor == BY_SHIFT)
+        return option_number(word, names[factor], factor == BY_SHIFT ? &model->shift : &model->separation, job->error);
+    int64_t value = 0;
+    TRY(option_whole(word, names[factor], 1, factor == BY_DIM ? MIXKDE_MAX_COLUMNS : MIXKDE_MAX_ROWS, &value,
+                     job->error));
+    *(factor == BY_DIM ? &model->dim : factor == BY_N ? &model->n : &model->groups) = (int32_t)value;
+    return MIXKDE_OK;
+}
+
+/* Runs through the lists like an odometer, the last fastest. */
+static mixkde_status add_combinations(job_state *job, experiment_plan *plan, const mixkde_plan *words, int32_t reps) {
+    const char *const lists[FACTORS] = {words->scenario, words->separation, words->shift,
+                                        words->dim,      words->groups,     words->n};
+    text_span rest[FACTORS] = {{0}}, word;
+    sample_model model = {.separation = NAN, .shift = 1, .n = 300};
+    for (int turned = 0; turned >= 0;) {
+        for (int factor = turned; factor < FACTORS; factor++) {
+            rest[factor] = rest[factor].start ? rest[factor] : span_of(lists[factor]);
+            if (span_next(&rest[factor], ',', &word))
+                TRY(set_factor(job, factor, word, &model));
+        }
+        TRY(add_setting(job, plan, model, words->method, reps, NULL));
+        for (turned = FACTORS - 1; turned >= 0 && !rest[turned].start;)
+            turned--;
+    }
+    return MIXKDE_OK;
+}
+
+static mixkde_status read_memory(job_state *job, const char *text, double *bytes) {
+    static const char units[] = "KMGT";
+    *bytes = machine_memory() / (job->options.team ? job->options.team->local_ranks : 1);
+    if (!text)
+        return MIXKDE_OK;
+    const size_t digits = strspn(text, "0123456789.e+");
+    const char *after = span_trimmed(span_of(text + digits)).start, *unit = *after ? strchr(units, *after & ~32) : NULL;
+    const text_span ending = span_of(after + (unit != NULL));
+    if (option_number((text_span){text, digits}, "memory", bytes, NULL) != MIXKDE_OK || *bytes <= 0 ||
+        !(ending.length == 0 || span_equals_folded(ending, "B") || span_equals_folded(ending, "iB")))
+        return REFUSE(job, "--memory takes a size such as 500M or 16G, not '%.80s'", text);
+    *bytes *= unit ? pow(1024, (double)(unit - units + 1)) : 1;
+    return MIXKDE_OK;
+}
+
+mixkde_status read_plan(job_state *job, memory_pool *pool, const mixkde_plan *words, experiment_plan *plan) {
+    int64_t reps = 0;
+    *plan = (experiment_plan){.pool = pool, .preset = NO_PRESET};
+    TRY(read_memory(job, words->memory, &plan->memory));
+    if (words->reps)
+        TRY(option_whole(span_of(words->reps), "reps", 1, MOST_REPS, &reps, job->error));
+    if (!words->preset && !words->scenario)
+        return REFUSE(job, "give a --preset or a --scenario");
+    if (!words->preset)
+        return add_combinations(job, plan, words, reps ? (int32_t)reps : USUAL_REPS);
+    if (words->scenario || words->separation || words->shift || words->n || words->dim || words->groups)
+        return REFUSE(job, "--preset fixes the models, so it cannot go with --scenario, --separation, --shift, --n, "
+                           "--dim or --groups");
+    TRY(choose_name(span_of(words->preset), PRESET_NAMES, NO_PRESET, "preset", (int32_t *)&plan->preset, job->error));
+    if (plan->preset == THEORY && words->method)
+        return REFUSE(job, "--preset theory checks given methods, so it cannot go with --method");
+    return add_preset(job, plan, words->method, (int32_t)reps);
+}

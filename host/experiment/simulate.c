@@ -1,0 +1,67 @@
+/* Writes one sample, a stretch of rows at a time. */
+#include "host/experiment/plan.h"
+#include "host/io/npy.h"
+#include "host/io/outputs.h"
+
+#include <string.h>
+
+static void put_value(text_sink *sink, bool binary, double value, char then) {
+    if (binary)
+        put_bytes(sink, &value, sizeof value);
+    else
+        put_number(sink, value, then);
+}
+
+static mixkde_status put_rows(job_state *job, const sample_model *model, int64_t first, int64_t count, bool binary,
+                              text_sink *sink) {
+    SCOPED_POOL(pool);
+    drawn_sample sample;
+    TRY(draw_sample(job, &pool, model, replication_key(model, 0), first, count, &sample));
+    for (int64_t row = 0; row < count; row++) {
+        for (int32_t k = 0; k < model->dim; k++)
+            put_value(sink, binary, sample.x[row * model->dim + k], ',');
+        if (model->scenario != OUTAGE)
+            put_value(sink, binary, sample.y[row], ',');
+        put_value(sink, binary, sample.truth[row] + 1, '\n');
+    }
+    return MIXKDE_OK;
+}
+
+static mixkde_status simulate(job_state *job, const mixkde_plan *given, const char *path) {
+    SCOPED_POOL(pool);
+    SCOPED_OUTPUTS(outputs, job);
+    mixkde_plan words = {.size = sizeof words};
+    experiment_plan plan;
+    text_sink *sink;
+    TRY(adopt_struct(&words, sizeof words, given, job->error));
+    TRY(read_plan(job, &pool, &words, &plan));
+    if (plan.count != 1)
+        return REFUSE(job, "`simulate` writes one sample, so each of its options takes one value");
+    const sample_model *model = &plan.settings[0].model;
+    const bool curves = model->scenario == OUTAGE;
+    const int64_t columns = model->dim + 2 - curves, stretch = (int64_t)SAMPLE_BLOCK * GREATER(1, 256 / model->dim);
+    TRY(job_stage(job, "writing the sample"));
+    TRY(outputs_add(&outputs, NULL, path, &sink));
+    const bool binary = strlen(path) > 4 && span_equals_folded(span_of(path + strlen(path) - 4), ".npy");
+    TRY(require_space(job, sink, (double)model->n * (double)columns * (binary || curves ? 8 : 18), "the sample"));
+    if (binary)
+        npy_put_header(sink, model->n, columns);
+    for (int32_t k = 0; !binary && k < model->dim; k++)
+        put_format(sink, "%c%d,%s", curves ? 'z' : 'x', k + 1,
+                   k + 1 < model->dim ? ""
+                   : curves           ? "group\n"
+                                      : "y,group\n");
+    for (int64_t first = 0; first < model->n; first += stretch) {
+        TRY(job_progress(job, (double)first / model->n, 0));
+        TRY(put_rows(job, model, first, LESSER(stretch, model->n - first), binary, sink));
+        TRY(outputs_check(&outputs));
+    }
+    return outputs_commit(&outputs);
+}
+
+mixkde_status mixkde_simulate(const mixkde_plan *plan, const mixkde_options *options, const char *path,
+                              mixkde_error *error) {
+    mixkde_options on_cpu;
+    TRY(adopt_for_cpu(&on_cpu, options, error));
+    RETURN_JOB(job, &on_cpu, error, simulate(&job, plan, path));
+}

@@ -1,0 +1,158 @@
+/* Writes a result's tables and puts its folder in place. */
+#include "host/core/decimal.h"
+#include "host/core/machine.h"
+#include "host/core/options.h"
+#include "host/fit/summary.h"
+#include "host/io/npy.h"
+#include "host/report/fit_report.h"
+
+#include <dirent.h>
+#include <fnmatch.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { ROWS_PER_REPORT = 1 << 20 };
+
+/* Adds one to a number in text that ends at `end`, and returns its start. */
+static char *count_up(char *start, char *end) {
+    while (end > start && end[-1] == '9')
+        *--end = '0';
+    end[-1] = (char)(end > start ? end[-1] + 1 : '1');
+    return LESSER(start, end - 1);
+}
+
+static mixkde_status put_labels(job_state *job, const mixkde_result *result, text_sink *sink) {
+    enum { COPIED = 16, LINE_BYTES = COPIED + DECIMAL_BYTES + 2, BATCH = 1024 };
+    char counter[2 * COPIED] = "", *end = counter + COPIED, *start = end;
+    put_text(sink, "row,group\n");
+    for (int64_t first = 0; first < result->rows; first += BATCH) {
+        char *room = sink_room(sink, (size_t)BATCH * LINE_BYTES), *next = room;
+        for (int64_t row = first; room && row < LESSER(first + BATCH, result->rows); row++) {
+            const int32_t label = result->labels[row];
+            start = count_up(start, end);
+            memcpy(next, start, COPIED);
+            next += end - start;
+            *next++ = ',';
+            if (label >= 10)
+                next = integer_write(next, label);
+            else if (label >= 0)
+                *next++ = (char)('0' + label);
+            *next++ = '\n';
+        }
+        sink->used += (size_t)(next - room);
+        if (first % ROWS_PER_REPORT == 0)
+            TRY(job_progress(job, (double)first / (double)result->rows, 0));
+    }
+    return MIXKDE_OK;
+}
+
+static void put_memberships(const mixkde_result *result, text_sink *sink) {
+    put_text(sink, "row");
+    for (int32_t g = 1; g <= result->groups; g++)
+        put_format(sink, ",p%d", g);
+    put_text(sink, "\n");
+    for (int64_t row = 0; row < result->rows && !sink->failure; row++) {
+        put_number(sink, (double)row + 1, ',');
+        for (int32_t g = 0; g < result->groups; g++)
+            put_number(sink, result->memberships[row * result->groups + g], g + 1 < result->groups ? ',' : '\n');
+    }
+}
+
+static mixkde_status put_densities(job_state *job, const fit_result *result, text_sink *sink) {
+    const bool bands = result->options.bands > 0;
+    put_text(sink, bands ? "y,group,t,density,lower,upper\n" : "y,group,t,density\n");
+    for (int32_t r = 0; r < result->shown.responses; r++)
+        for (int32_t g = 1; g <= result->shown.groups; g++) {
+            SCOPED_POOL(pool);
+            const mixkde_density *density = mixkde_result_density(&result->shown, r, g);
+            text_sink start = memory_sink(&pool);
+            put_csv_text(&start, result->response_names[r]);
+            put_format(&start, ",%d,", g);
+            if (start.failure)
+                return MIXKDE_ERR_MEMORY;
+            TRY(job_progress(job, 1, 0));
+            for (int64_t i = 0; i < density->grid; i++) {
+                put_bytes(sink, start.buffer, start.used);
+                put_number(sink, density->t[i], ',');
+                put_number(sink, density->density[i], bands ? ',' : '\n');
+                if (bands) {
+                    put_number(sink, density->lower[i], ',');
+                    put_number(sink, density->upper[i], '\n');
+                }
+            }
+        }
+    return MIXKDE_OK;
+}
+
+static bool was_written_by_mixkde(const char *summary_path) {
+    char start[64] = "";
+    FILE *file = fopen(summary_path, "re");
+    if (!file)
+        return false;
+    const bool ours = fread(start, 1, sizeof start - 1, file) > 0 && strstr(start, "\"format\": ") &&
+                      strstr(start, "\"program\": \"mixkde\"");
+    fclose(file);
+    return ours;
+}
+
+/* An earlier run's files that this one did not replace would pass for its own. */
+static void remove_stale(const output_set *outputs, const char *folder) {
+    static const char *const patterns[] = {
+        "densities.csv",     "memberships.csv",       "linkage.npy",       "covariates.svg",
+        "edges.svg",         "evidence.svg",          "density-[0-9].svg", "density-[0-9][0-9].svg",
+        "mixture-[0-9].svg", "mixture-[0-9][0-9].svg"};
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        for (int i = 0; i < COUNT_OF(patterns); i++)
+            if (fnmatch(patterns[i], entry->d_name, 0) == 0 && !outputs_include(outputs, entry->d_name))
+                unlinkat(dirfd(listing), entry->d_name, 0);
+    if (listing)
+        closedir(listing);
+}
+
+static mixkde_status write_result(job_state *job, const mixkde_result *shown, const mixkde_data *given,
+                                  const mixkde_origin *given_origin, const char *folder) {
+    SCOPED_OUTPUTS(outputs, job);
+    const double start = wall_seconds();
+    const fit_result *result = result_behind(shown);
+    mixkde_data data;
+    mixkde_origin origin = {.size = sizeof origin};
+    text_sink *sink;
+    const char *summary_path;
+    TRY(adopt_data(job, given, shown, &data));
+    TRY(adopt_struct(&origin, sizeof origin, given_origin, job->error));
+    TRY(job_stage(job, "writing the results"));
+    TRY(make_folders(job, folder));
+    TRY(outputs_add(&outputs, folder, "labels.csv", &sink));
+    TRY(put_labels(job, shown, sink));
+    if (shown->responses) {
+        TRY(outputs_add(&outputs, folder, "densities.csv", &sink));
+        TRY(put_densities(job, result, sink));
+    }
+    if (shown->memberships) {
+        TRY(outputs_add(&outputs, folder, "memberships.csv", &sink));
+        put_memberships(shown, sink);
+    }
+    if (shown->linkage) {
+        TRY(outputs_add(&outputs, folder, "linkage.npy", &sink));
+        npy_put_header(sink, shown->n - 1, 4);
+        put_bytes(sink, shown->linkage, (size_t)(shown->n - 1) * 4 * sizeof *shown->linkage);
+    }
+    TRY(write_fit_report(job, result, &data, &origin, folder, &outputs));
+    TRY(outputs_add(&outputs, folder, "summary.json", &sink));
+    put_summary(result, &data, &origin, wall_seconds() - start, sink);
+    ALLOC_WITH(summary_path, pool_printf(&outputs.pool, "%s/summary.json", folder));
+    const bool replaces_run = was_written_by_mixkde(summary_path);
+    TRY(outputs_commit(&outputs));
+    if (replaces_run)
+        remove_stale(&outputs, folder);
+    return MIXKDE_OK;
+}
+
+mixkde_status mixkde_result_write(const mixkde_result *result, const mixkde_data *data, const mixkde_origin *origin,
+                                  const char *folder, const mixkde_options *options, mixkde_error *error) {
+    mixkde_options on_cpu;
+    TRY(adopt_for_cpu(&on_cpu, options, error));
+    RETURN_JOB(job, &on_cpu, error, write_result(&job, result, data, origin, folder));
+}

@@ -1,0 +1,82 @@
+/* Finds a text's encoding and converts it to UTF-8. */
+#include "host/io/source.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <string.h>
+
+static bool is_utf8(text_span text) {
+    for (size_t i = 0; i < text.length;) {
+        uint64_t words[4] = {UINT64_MAX};
+        if (i + sizeof words <= text.length)
+            memcpy(words, text.start + i, sizeof words);
+        const bool ascii = !((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080ULL);
+        const size_t length = ascii ? sizeof words : (size_t)utf8_length(text.start + i, text.length - i);
+        if (!length)
+            return false;
+        i += length;
+    }
+    return true;
+}
+
+/* NULL for text that is already UTF-8. */
+static const char *guess_encoding(text_span text) {
+    if (starts_with(text, "\xFF\xFE\0\0", 4) || starts_with(text, "\0\0\xFE\xFF", 4))
+        return text.start[0] ? "UTF-32LE" : "UTF-32BE";
+    if (starts_with(text, "\xFF\xFE", 2) || starts_with(text, "\xFE\xFF", 2))
+        return text.start[0] == '\xFF' ? "UTF-16LE" : "UTF-16BE";
+    size_t zeros[2] = {0}, seen = LESSER(text.length, 4096);
+    for (size_t i = 0; i < seen; i++)
+        zeros[i % 2] += !text.start[i];
+    for (int side = 0; side < 2; side++)
+        if (zeros[side] > seen / 4 && zeros[!side] <= seen / 64)
+            return side ? "UTF-16LE" : "UTF-16BE";
+    if (is_utf8(text))
+        return NULL;
+    for (const char *unassigned = "\x81\x8D\x8F\x90\x9D"; *unassigned; unassigned++)
+        if (memchr(text.start, *unassigned, text.length))
+            return "ISO-8859-1";
+    return "Windows-1252";
+}
+
+static mixkde_status convert(job_state *job, memory_pool *pool, const char *encoding, byte_source *source) {
+    char *converted, *in = (char *)source->bytes.start;
+    size_t in_left = source->bytes.length, out_left = 3 * in_left + 16;
+    ALLOC(pool, converted, (int64_t)out_left);
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return errno == ENOMEM ? MIXKDE_ERR_MEMORY
+                               : REFUSE(job, "--encoding does not know '%s'; `iconv -l` lists the names", encoding);
+    char *out = converted;
+    const bool failed = iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1;
+    iconv_close(converter);
+    const text_span text = {converted, (size_t)(out - converted)};
+    if (failed)
+        return REFUSE(job, "%s, line %lld: this is not %s text; name its encoding with --encoding", source->name,
+                      line_number(text, out), encoding);
+    source_close(source);
+    pool_drop(pool, source->bytes.start);
+    source->bytes = text;
+    return MIXKDE_OK;
+}
+
+mixkde_status source_decode(job_state *job, memory_pool *pool, const char *encoding, byte_source *source) {
+    text_span *text = &source->bytes;
+    if (!encoding && starts_with(*text, "\xEF\xBB\xBF", 3))
+        *text = (text_span){text->start + 3, text->length - 3};
+    encoding = encoding ? encoding : guess_encoding(*text);
+    ALLOC_WITH(source->encoding, span_copy(pool, span_of(encoding ? encoding : "UTF-8")));
+    if (encoding)
+        TRY(convert(job, pool, encoding, source));
+    while (starts_with(*text, "\xEF\xBB\xBF", 3))
+        *text = (text_span){text->start + 3, text->length - 3};
+    while (text->length && text->start[text->length - 1] == '\x1A') /* the end-of-file mark of old exports */
+        text->length--;
+    const char *zero = memchr(text->start, 0, text->length);
+    if (zero)
+        return REFUSE(job,
+                      "%s, line %lld: a zero byte, so this is damaged, or neither text nor .npy; save it as CSV, or "
+                      "name its encoding with --encoding",
+                      source->name, line_number(*text, zero));
+    return MIXKDE_OK;
+}

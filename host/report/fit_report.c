@@ -1,0 +1,226 @@
+#include "host/report/fit_report.h"
+
+#include "host/core/options.h"
+
+#include <string.h>
+
+enum { LISTED_GROUPS = 50, DRAWN_RESPONSES = 24, MOST_DOTS = 3000 };
+
+static const char *method_in_words(const char *method) {
+    static const char *const words[METHOD_COUNT] = {"",
+                                                    "exact single linkage",
+                                                    "the robust cut of the single-linkage tree",
+                                                    "k-means",
+                                                    "spectral clustering",
+                                                    "the overlap rule",
+                                                    "a mixture of t distributions"};
+    for (int i = 0; i < METHOD_COUNT; i++)
+        if (strcmp(method, METHOD_NAMES[i]) == 0)
+            return words[i];
+    return NULL;
+}
+
+static void put_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
+                         const mixkde_origin *origin) {
+    const mixkde_result *shown = &result->shown;
+    char how[700] = "", covariates[500] = "";
+    for (int32_t k = 0; data->x_names && data->x_columns <= 6 && k < data->x_columns; k++)
+        write_message(covariates + strlen(covariates), sizeof covariates - strlen(covariates), "%s%.70s",
+                      k == 0                    ? ""
+                      : k + 1 < data->x_columns ? ", "
+                                                : " and ",
+                      data->x_names[k]);
+    if (!covariates[0])
+        write_message(covariates, sizeof covariates, "%d covariate%s", data->x_columns,
+                      data->x_columns == 1 ? "" : "s");
+    if (method_in_words(shown->method))
+        write_message(how, sizeof how, ", by %s on %s%s%s", method_in_words(shown->method), covariates,
+                      result->options.standardize ? ", standardized" : "",
+                      shown->memberships ? ", then refined using the responses" : "");
+    page_element(page, "p", "%lld rows in %d group%s%s. %s", (long long)shown->n, shown->groups,
+                 shown->groups == 1 ? "" : "s", data->labels ? ", as labelled" : how,
+                 shown->reason ? shown->reason : "");
+    if (shown->rows_dropped)
+        page_element(page, "p", "%lld more row%s dropped for a missing %s.", (long long)shown->rows_dropped,
+                     shown->rows_dropped == 1 ? " was" : "s were", data->labels ? "label" : "covariate");
+    if (!isnan(shown->misclassification))
+        page_element(page, "p", "Against the true groups, %.2f%% of the rows are misclassified or unassigned.",
+                     100 * shown->misclassification);
+    if (origin->detected)
+        page_element(page, "small", "Read as: %s.", origin->detected);
+    for (int32_t i = 0; i < shown->warning_count; i++)
+        page_element(page, "aside", "%s", shown->warnings[i]);
+}
+
+static void start_group_row(const report_page *page, const fit_result *result, int32_t g) {
+    table_row(page);
+    put_format(page->html, "<th><i style=\"background:%s\"></i>%d", series_colour(g), g + 1);
+    if (result->groups[g].label)
+        page_element(page, "span", ": %.40s", result->groups[g].label);
+}
+
+static void put_groups(const report_page *page, const fit_result *result) {
+    const mixkde_result *shown = &result->shown;
+    table_start(page, "Group|Rows|Weight|Standard error");
+    for (int32_t g = 0; g < LESSER(shown->groups, LISTED_GROUPS); g++) {
+        start_group_row(page, result, g);
+        page_element(page, "td", "%lld", (long long)result->groups[g].size);
+        table_number(page, result->groups[g].weight, 3);
+        table_number(page, result->groups[g].weight_se, 2);
+    }
+    if (shown->unassigned) {
+        put_format(page->html, "<tr><th><i style=\"background:%s\"></i>unassigned<td>%lld", series_colour(SERIES_MUTED),
+                   (long long)shown->unassigned);
+        table_number(page, (double)shown->unassigned / (double)shown->n, 3);
+        table_number(page, NAN, 0);
+    }
+    table_end(page);
+    if (shown->groups > LISTED_GROUPS)
+        page_element(page, "p", "These are the %d largest groups; summary.json lists all.", LISTED_GROUPS);
+}
+
+static mixkde_status draw_edges(report_page *page, const mixkde_result *result) {
+    SCOPED_POOL(pool);
+    const double *lengths = result->longest_edges, kept = 2 * result->radius;
+    const legend_entry legend[] = {{"cut", 1}, {"kept", SERIES_MUTED}};
+    const bool is_cut = !isnan(result->gap);
+    const figure_layout layout = {"The tree's longest edges",
+                                  {.title = "rank", .low = 0.3, .high = result->longest_count + 0.7, .whole = true},
+                                  {.title = "edge length", .high = lengths[0] > 0 ? fmin(1.08 * lengths[0], 1e308) : 1},
+                                  legend,
+                                  is_cut ? 2 : 0,
+                                  true};
+    svg_figure figure;
+    figure_start(&figure, &pool, &layout);
+    const int cut = strcmp(result->method, "single") == 0 ? result->groups - 1 : 0;
+    for (int32_t e = 0; e < result->longest_count; e++)
+        draw_box(&figure, e + 0.6, 0, e + 1.4, lengths[e], is_cut && (e < cut || lengths[e] > kept) ? 1 : SERIES_MUTED,
+                 0.9);
+    if (!is_cut)
+        return page_figure(page, &figure, "edges",
+                           "The longest edges of the minimum spanning tree. These groups are not a cut of it.");
+    draw_segment(&figure, layout.x.low, kept + result->gap / 2, layout.x.high, kept + result->gap / 2, SERIES_INK,
+                 true);
+    return page_figure(page, &figure, "edges",
+                       "The longest edges of the minimum spanning tree, cut at the dashed line. The shortest edge cut "
+                       "is %.3g long and the longest kept %.3g; the wider that gap, the clearer the groups.",
+                       kept + result->gap, kept);
+}
+
+static mixkde_status draw_evidence(report_page *page, const mixkde_result *result) {
+    SCOPED_POOL(pool);
+    figure_layout layout = {.title = "Evidence for the number of groups",
+                            .x = {.title = "groups",
+                                  .low = 1.4,
+                                  .high = result->evidence[result->evidence_count - 1].groups + 0.6,
+                                  .whole = true},
+                            .y = {.title = "score", .high = 1e-3}};
+    for (int32_t i = 0; i < result->evidence_count; i++)
+        axis_include(&layout.y, 1.08 * result->evidence[i].score);
+    svg_figure figure;
+    figure_start(&figure, &pool, &layout);
+    for (int32_t i = 0; i < result->evidence_count; i++)
+        draw_box(&figure, result->evidence[i].groups - 0.4, 0, result->evidence[i].groups + 0.4,
+                 result->evidence[i].score, result->evidence[i].groups == result->groups ? 1 : SERIES_MUTED, 0.9);
+    return page_figure(page, &figure, "evidence",
+                       "The best method's score for each number of groups. Near 0 the groups lie apart; near 1 the cut "
+                       "runs through dense data.");
+}
+
+static mixkde_status put_clustering(job_state *job, report_page *page, const fit_result *result,
+                                    const mixkde_data *data, const legend_entry *legend) {
+    const mixkde_result *shown = &result->shown;
+    const scatter_data scatter = {data->x,
+                                  data->y_columns ? data->y : NULL,
+                                  data->rows,
+                                  data->y_columns,
+                                  data->x_columns,
+                                  shown->groups,
+                                  shown->labels,
+                                  data->x_names,
+                                  data->y_columns ? result->response_names[0] : NULL,
+                                  result->options.standardize,
+                                  MOST_DOTS};
+    page_element(page, "h2", "Clustering");
+    gallery_start(page);
+    TRY(page_scatter(job, page, &scatter, legend, "covariates", "The covariates, coloured by group."));
+    if (shown->longest_count)
+        TRY(draw_edges(page, shown));
+    if (shown->evidence_count)
+        TRY(draw_evidence(page, shown));
+    gallery_end(page);
+    if (shown->candidate_count == 0)
+        return MIXKDE_OK;
+    table_start(page, "Method weighed|Score (lower is better)");
+    for (int32_t i = 0; i < shown->candidate_count; i++) {
+        table_row(page);
+        page_element(page, "th", "%s", shown->candidates[i].method);
+        table_number(page, shown->candidates[i].score, 2);
+    }
+    table_end(page);
+    return MIXKDE_OK;
+}
+
+static void put_response_table(const report_page *page, const fit_result *result, int32_t response) {
+    table_start(page, "Group|Values|Mean|SD|5%|25%|Median|75%|95%|Bandwidth|Rule");
+    for (int32_t g = 0; g < LESSER(result->shown.groups, LISTED_GROUPS); g++) {
+        const mixkde_density *density = mixkde_result_density(&result->shown, response, g + 1);
+        const double for_offset = density->sd > 0 ? fmin(log10(fmax(fabs(density->mean) / density->sd, 1)), 12) : 0;
+        const int digits = GREATER(3 + (int)for_offset, 4);
+        start_group_row(page, result, g);
+        page_element(page, "td", "%lld", (long long)density->size);
+        table_number(page, density->mean, digits);
+        table_number(page, density->sd, 3);
+        for (int q = 0; q < COUNT_OF(density->quantiles); q++)
+            table_number(page, density->quantiles[q], digits);
+        table_number(page, density->bandwidth, 4);
+        page_element(page, "td", "%s", density->rule ? density->rule : "");
+    }
+    table_end(page);
+}
+
+static void name_groups(const fit_result *result, legend_entry *legend) {
+    for (int g = 0; g < LESSER(result->shown.groups, SERIES_COLOURS); g++) {
+        legend[g].series = g;
+        if (result->groups[g].label)
+            write_message(legend[g].text, sizeof legend[g].text, "%s", result->groups[g].label);
+        else
+            write_message(legend[g].text, sizeof legend[g].text, "%s%d", result->shown.groups > 4 ? "" : "group ",
+                          g + 1);
+    }
+}
+
+mixkde_status write_fit_report(job_state *job, const fit_result *result, const mixkde_data *data,
+                               const mixkde_origin *origin, const char *folder, output_set *outputs) {
+    const mixkde_result *shown = &result->shown;
+    const char *slash = origin->input ? strrchr(origin->input, '/') : NULL;
+    legend_entry legend[SERIES_COLOURS + 1];
+    report_page page;
+    char title[300];
+    write_message(title, sizeof title, "%s in %.200s",
+                  !shown->responses   ? "Groups"
+                  : shown->groups > 1 ? "Groups and their densities"
+                                      : "Densities",
+                  slash           ? slash + 1
+                  : origin->input ? origin->input
+                                  : "the data");
+    name_groups(result, legend);
+    TRY(page_start(&page, outputs, folder, title));
+    put_overview(&page, result, data, origin);
+    put_groups(&page, result);
+    int32_t response = 0;
+    for (; response < LESSER(shown->responses, DRAWN_RESPONSES) && page_has_room(&page); response++) {
+        page_element(&page, "h2", "%.200s", result->response_names[response]);
+        gallery_start(&page);
+        TRY(page_densities(&page, result, data, response, legend));
+        gallery_end(&page);
+        put_response_table(&page, result, response);
+    }
+    if (response < shown->responses)
+        page_element(&page, "p", "%d more responses are in densities.csv and summary.json.",
+                     shown->responses - response);
+    if (data->x_columns && !data->labels)
+        TRY(put_clustering(job, &page, result, data, legend));
+    page_end(&page, origin->command);
+    return MIXKDE_OK;
+}
