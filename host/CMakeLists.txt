@@ -1,0 +1,48 @@
+file(GLOB library_sources CONFIGURE_DEPENDS
+     core/*.c core/*.cpp cluster/*.c density/*.c io/*.c fit/*.c experiment/*.c report/*.c)
+add_library(mixkde_objects OBJECT ${library_sources})
+target_link_libraries(mixkde_objects PUBLIC mixkde_flags mixkde_kernels OpenMP::OpenMP_C Threads::Threads ZLIB::ZLIB
+                      ${CMAKE_DL_LIBS} m)
+
+add_library(mixkde SHARED)
+add_library(mixkde::mixkde ALIAS mixkde)
+target_link_libraries(mixkde PRIVATE mixkde_objects)
+target_include_directories(mixkde INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_options(mixkde PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT SKBUILD) # a wheel cannot hold the links that version a library
+  set_target_properties(mixkde PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
+
+# ARPACK is loaded when first needed, so building does not require it.
+find_library(MIXKDE_ARPACK NAMES libarpack.so.2)
+if(NOT MIXKDE_ARPACK)
+  message(WARNING "ARPACK was not found; spectral clustering needs it at run time (Debian: libarpack2 libopenblas0)")
+endif()
+
+add_executable(mixkde_command
+  cli/arguments.c cli/catalogue.c cli/commands.c cli/fit_command.c cli/help.c cli/main.c cli/ranks.c cli/summary.c
+  cli/terminal.c)
+target_link_libraries(mixkde_command PRIVATE mixkde mixkde_flags ${CMAKE_DL_LIBS} m)
+set_target_properties(mixkde_command PROPERTIES OUTPUT_NAME mixkde)
+
+if(MIXKDE_MPI STREQUAL AUTO)
+  find_package(MPI QUIET COMPONENTS C)
+elseif(MIXKDE_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+endif()
+if(MIXKDE_MPI AND MPI_C_FOUND)
+  add_library(mixkde-mpi MODULE cli/mpi_module.c)
+  target_link_libraries(mixkde-mpi PRIVATE mixkde_flags MPI::MPI_C)
+  add_dependencies(mixkde_command mixkde-mpi)
+endif()
+if(TARGET mixkde-cuda)
+  add_dependencies(mixkde mixkde-cuda)
+endif()
+
+if(NOT CMAKE_CROSSCOMPILING AND NOT SKBUILD)
+  add_executable(mixkde_manual cli/manual.c cli/catalogue.c)
+  target_link_libraries(mixkde_manual PRIVATE mixkde_flags)
+  add_custom_command(TARGET mixkde_manual POST_BUILD
+    COMMAND mixkde_manual ${PROJECT_BINARY_DIR}/mixkde.1 ${PROJECT_BINARY_DIR}/mixkde.bash)
+endif()

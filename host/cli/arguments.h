@@ -1,0 +1,62 @@
+/* The command line: one table of options drives the parser, the help, the man page and the completion. */
+#ifndef HOST_CLI_ARGUMENTS_H
+#define HOST_CLI_ARGUMENTS_H
+
+#include <mixkde/mixkde.h>
+#include <stdbool.h>
+
+#define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+
+typedef enum command_kind {
+    FIT,
+    CLUSTER,
+    DISTANCES,
+    CURVES,
+    SIMULATE,
+    EXPERIMENT,
+    DEVICES,
+    COMMAND_COUNT
+} command_kind;
+
+typedef struct command_info {
+    const char *name, *usage, *purpose, *example;
+} command_info;
+
+extern const command_info COMMANDS[COMMAND_COUNT];
+
+typedef struct command_line {
+    command_kind command;
+    char **inputs; /* the words that are not options */
+    int32_t input_count;
+    const char *x, *y, *labels, *truth, *out, *readings, *window;
+    int32_t quiet, test, help;
+    mixkde_options options;
+    mixkde_format format;
+    mixkde_plan plan;
+    const char *text; /* the whole of it, quoted for a shell */
+} command_line;
+
+typedef struct option_info {
+    const char *name;
+    const char *value; /* NULL for a switch; choices are parted by '|' */
+    unsigned commands; /* a bit for each command_kind */
+    size_t field;      /* in command_line; 0 hands it to mixkde_options_set */
+    const char *help;
+} option_info;
+
+/* Ends with a NULL name. */
+extern const option_info OPTIONS[];
+
+static inline bool takes(const option_info *option, command_kind command) {
+    return option->commands >> command & 1;
+}
+
+/* It reorders `words`. */
+mixkde_status parse_arguments(int count, char **words, command_line *line, mixkde_error *error);
+
+mixkde_status refuse(mixkde_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The caller frees it. NULL if memory runs out. */
+char *quote_words(int count, char *const *words);
+
+#endif

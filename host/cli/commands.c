@@ -1,0 +1,107 @@
+#include "host/cli/commands.h"
+
+#include "host/cli/terminal.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+static mixkde_status require(const command_line *line, const char *value, const char *what, mixkde_error *error) {
+    return value ? MIXKDE_OK
+                 : refuse(error, "`%s` needs %s, as in: %s", COMMANDS[line->command].name, what,
+                          COMMANDS[line->command].example);
+}
+
+static mixkde_status write_distances(const command_line *line, mixkde_table *table, mixkde_error *error) {
+    mixkde_columns x;
+    int64_t dropped = 0;
+    CHECK(mixkde_table_numbers(table, line->x, &x, error));
+    note("Read %s.", mixkde_table_detected(table));
+    CHECK(mixkde_distances(x.values, mixkde_table_rows(table), x.count, &line->options, line->out, &dropped, error));
+    if (dropped)
+        note("warning: %lld rows with a missing covariate were dropped, and are not in the matrix.",
+             (long long)dropped);
+    return MIXKDE_OK;
+}
+
+static mixkde_status write_curves(const command_line *line, mixkde_table *table, mixkde_error *error) {
+    char *colon = NULL, *end = NULL;
+    const long first = strtol(line->window, &colon, 10), last = *colon == ':' ? strtol(colon + 1, &end, 10) : 0;
+    if (!end || *end || first < 1 || last < 1 || first > MIXKDE_MAX_COLUMNS || last > MIXKDE_MAX_COLUMNS)
+        return refuse(error, "--window takes two positions among the readings, from 1, such as 4:6, not '%s'",
+                      line->window);
+    int64_t zero_cells = 0, missing_cells = 0;
+    CHECK(mixkde_curves(table, line->readings, (int32_t)first, (int32_t)last, line->out, &zero_cells, &missing_cells,
+                        error));
+    note("Read %s.", mixkde_table_detected(table));
+    if (zero_cells)
+        note("warning: %lld cells are empty because of a division by zero.", (long long)zero_cells);
+    if (missing_cells)
+        note("warning: %lld cells are empty because of a missing reading.", (long long)missing_cells);
+    return MIXKDE_OK;
+}
+
+static mixkde_status convert_table(const command_line *line, mixkde_error *error) {
+    const bool curves = line->command == CURVES;
+    struct stat input, output;
+    CHECK(require(line, curves ? line->readings : line->x, curves ? "--readings" : "--x", error));
+    CHECK(require(line, curves ? line->window : "", "--window", error));
+    if (stat(line->inputs[0], &input) == 0 && stat(line->out, &output) == 0 && S_ISREG(input.st_mode) &&
+        input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+        return refuse(error, "--out names the input, %s, which would be lost; give another name", line->out);
+    mixkde_table *table = NULL;
+    CHECK(mixkde_table_open(line->inputs[0], &line->format, &line->options, &table, error));
+    const mixkde_status status = (curves ? write_curves : write_distances)(line, table, error);
+    mixkde_table_free(table);
+    return status;
+}
+
+static void print_line(void *user, const char *text) {
+    clear_progress();
+    puts(text);
+}
+
+static void print_device(void *user, const mixkde_device *device) {
+    clear_progress();
+    if (!device->check)
+        printf("%-14s %-9s %s%s\n", device->backend, device->variant,
+               device->usable ? "" : "not usable: ", device->detail);
+    else
+        printf("    %-32s difference %-9.2g %s\n", device->check, device->difference, device->passed ? "ok" : "FAILED");
+}
+
+static mixkde_status check_words(const command_line *line, mixkde_error *error) {
+    const command_kind command = line->command;
+    const int32_t most = command <= CLUSTER ? INT32_MAX : command <= SIMULATE;
+    if (line->input_count > most)
+        return refuse(error, "`%s` did not expect '%s'; its usage is: mixkde %s %s", COMMANDS[command].name,
+                      line->inputs[most], COMMANDS[command].name, COMMANDS[command].usage);
+    CHECK(require(line, most && !line->input_count ? NULL : "", command == SIMULATE ? "a scenario" : "a file", error));
+    return require(line, command <= CLUSTER || command == DEVICES || line->plan.dry_run ? "" : line->out, "--out",
+                   error);
+}
+
+mixkde_status run_command(command_line *line, mixkde_error *error) {
+    CHECK(check_words(line, error));
+    switch (line->command) {
+    case FIT:
+    case CLUSTER:
+        return run_fit(line, error);
+    case DEVICES:
+        printf("mixkde %s\n", mixkde_version());
+        return mixkde_devices(line->test, print_device, NULL, &line->options, error);
+    case SIMULATE:
+        line->plan.scenario = line->inputs[0];
+        CHECK(mixkde_simulate(&line->plan, &line->options, line->out, error));
+        break;
+    case EXPERIMENT:
+        line->plan.command = line->text;
+        CHECK(mixkde_experiment(&line->plan, &line->options, line->out,
+                                line->quiet && !line->plan.dry_run ? NULL : print_line, NULL, error));
+        break;
+    default:
+        CHECK(convert_table(line, error));
+    }
+    if (!line->plan.dry_run)
+        note("Wrote %s%s", line->out, line->command == EXPERIMENT ? "/results.csv and report.html" : "");
+    return MIXKDE_OK;
+}

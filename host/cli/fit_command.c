@@ -1,0 +1,153 @@
+#include "host/cli/commands.h"
+#include "host/cli/terminal.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static mixkde_status read_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
+    mixkde_columns x = {0}, y = {0};
+    const char *const *truth_names = NULL;
+    if (line->x && !line->labels)
+        CHECK(mixkde_table_numbers(table, line->x, &x, error));
+    if (line->y)
+        CHECK(mixkde_table_numbers(table, line->y, &y, error));
+    *data = (mixkde_data){
+        sizeof *data, mixkde_table_rows(table), x.values, y.values, x.count, y.count, x.names, y.names, NULL, NULL,
+        NULL};
+    if (line->labels)
+        CHECK(mixkde_table_labels(table, line->labels, &data->labels, &data->label_names, error));
+    return line->truth ? mixkde_table_labels(table, line->truth, &data->truth, &truth_names, error) : MIXKDE_OK;
+}
+
+static mixkde_status fit_table(const command_line *line, mixkde_table *table, mixkde_origin *origin, const char *folder,
+                               mixkde_result **result, mixkde_error *error) {
+    mixkde_data data;
+    const double start = clock_seconds();
+    CHECK(read_data(line, table, &data, error));
+    origin->detected = mixkde_table_detected(table);
+    origin->read_seconds += clock_seconds() - start;
+    note("Read %s: %s.", origin->input, origin->detected);
+    CHECK(mixkde_fit(&data, &line->options, result, error));
+    if (folder)
+        CHECK(mixkde_result_write(*result, &data, origin, folder, &line->options, error));
+    clear_progress();
+    if (!line->quiet)
+        print_result(*result, &data);
+    for (int32_t i = 0; i < (*result)->warning_count; i++)
+        note("warning: %s", (*result)->warnings[i]);
+    if (folder)
+        note("Wrote %s/report.html and the tables beside it.", folder);
+    return MIXKDE_OK;
+}
+
+/* On success the result is trimmed to its summary. */
+static mixkde_status fit_file(const command_line *line, const char *path, const char *folder, mixkde_result **result,
+                              mixkde_error *error) {
+    mixkde_table *table = NULL;
+    const double start = clock_seconds();
+    CHECK(mixkde_table_open(path, &line->format, &line->options, &table, error));
+    mixkde_origin origin = {sizeof origin, line->text, strcmp(path, "-") == 0 ? "standard input" : path, NULL,
+                            clock_seconds() - start};
+    const mixkde_status status = fit_table(line, table, &origin, folder, result, error);
+    mixkde_table_free(table);
+    if (status == MIXKDE_OK) {
+        mixkde_result_trim(*result);
+    } else {
+        mixkde_result_free(*result);
+        *result = NULL;
+    }
+    return status;
+}
+
+typedef struct file_batch {
+    char **folders, **failures;
+    mixkde_result **results;
+} file_batch;
+
+/* The file's name without its endings; a number tells equal ones apart. */
+static char *folder_for(const char *path, char *const *earlier, int32_t count) {
+    const char *slash = strrchr(path, '/'), *name = strcmp(path, "-") == 0 ? "stdin" : slash ? slash + 1 : path;
+    int length = (int)strnlen(name, NAME_MAX - 16);
+    length -= length > 3 && strncasecmp(name + length - 3, ".gz", 3) == 0 ? 3 : 0;
+    const char *dot = memrchr(name, '.', (size_t)length);
+    length = dot && dot > name ? (int)(dot - name) : length;
+    char folder[NAME_MAX];
+    snprintf(folder, sizeof folder, "%s%.*s", (int)strspn(name, ".") >= length ? "input" : "", length, name);
+    const size_t stem = strlen(folder);
+    for (int32_t i = 0, copy = 1; i <= count; i++)
+        if (strcasecmp(folder, i < count ? earlier[i] : "summary.csv") == 0) {
+            snprintf(folder + stem, sizeof folder - stem, "-%d", ++copy);
+            i = -1;
+        }
+    return strdup(folder);
+}
+
+static mixkde_status out_of_memory(mixkde_error *error) {
+    refuse(error, "out of memory");
+    return MIXKDE_ERR_MEMORY;
+}
+
+static mixkde_status fit_batch(const command_line *line, const file_batch *batch, mixkde_error *error) {
+    mixkde_status worst = MIXKDE_OK;
+    int32_t failed = 0;
+    for (int32_t i = 0; i < line->input_count; i++) {
+        char folder[2 * PATH_MAX], message[sizeof error->message + PATH_MAX];
+        batch->folders[i] = folder_for(line->inputs[i], batch->folders, i);
+        if (!batch->folders[i])
+            return out_of_memory(error);
+        snprintf(folder, sizeof folder, "%s/%s", line->out ? line->out : "", batch->folders[i]);
+        const mixkde_status status =
+            fit_file(line, line->inputs[i], line->out ? folder : NULL, &batch->results[i], error);
+        if (status == MIXKDE_ERR_CANCELLED)
+            return status;
+        if (status == MIXKDE_OK)
+            continue;
+        snprintf(message, sizeof message, "%s: %s", line->inputs[i], error->message);
+        complain(strstr(error->message, line->inputs[i]) ? error->message : message);
+        batch->failures[i] = strdup(error->message);
+        if (!batch->failures[i])
+            return out_of_memory(error);
+        worst = status > worst ? status : worst;
+        failed++;
+    }
+    if (line->out) {
+        CHECK(mixkde_batch_write((const char *const *)line->inputs, (const char *const *)batch->folders,
+                                 (const mixkde_result *const *)batch->results, (const char *const *)batch->failures,
+                                 line->input_count, line->out, error));
+        note("Wrote %s/summary.csv.", line->out);
+    }
+    refuse(error, "%d of %d files failed", failed, line->input_count);
+    return worst;
+}
+
+static mixkde_status check_options(const command_line *line, mixkde_error *error) {
+    if (line->command == FIT && !line->y)
+        return refuse(error, "`fit` needs --y, the responses; for the groups alone, use `cluster`");
+    if (!line->labels && line->options.groups == 0)
+        return refuse(error, "the number of groups is missing; give --groups M, --groups auto or --labels");
+    if (!line->labels && !line->x && line->options.groups != 1)
+        return refuse(error, "there are no covariates to cluster on; give --x");
+    return line->out && !*line->out ? refuse(error, "--out needs a name") : MIXKDE_OK;
+}
+
+mixkde_status run_fit(const command_line *line, mixkde_error *error) {
+    CHECK(check_options(line, error));
+    const size_t count = (size_t)line->input_count;
+    const file_batch batch = {calloc(count, sizeof(char *)), calloc(count, sizeof(char *)),
+                              calloc(count, sizeof(mixkde_result *))};
+    const bool ready = batch.folders && batch.failures && batch.results;
+    const mixkde_status status = !ready       ? out_of_memory(error)
+                                 : count == 1 ? fit_file(line, line->inputs[0], line->out, batch.results, error)
+                                              : fit_batch(line, &batch, error);
+    for (size_t i = 0; ready && i < count; i++) {
+        free(batch.folders[i]);
+        free(batch.failures[i]);
+        mixkde_result_free(batch.results[i]);
+    }
+    free(batch.folders);
+    free(batch.failures);
+    free(batch.results);
+    return status;
+}

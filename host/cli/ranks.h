@@ -1,0 +1,17 @@
+/* Running under mpirun. MPI lives in a module that only such a run loads. */
+#ifndef HOST_CLI_RANKS_H
+#define HOST_CLI_RANKS_H
+
+#include <mixkde/team.h>
+
+typedef struct rank_module {
+    int (*start)(mixkde_team *team); /* nonzero on failure */
+    void (*finish)(void);
+} rank_module;
+
+#define RANK_MODULE_NAME "mixkde_rank_module"
+
+/* Sets *module to NULL if this process was not started as one of several. */
+mixkde_status join_ranks(mixkde_team *team, const rank_module **module, mixkde_error *error);
+
+#endif

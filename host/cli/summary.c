@@ -1,0 +1,107 @@
+/* A result, for the terminal. */
+#include "host/cli/commands.h"
+#include "host/cli/terminal.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { SPARK_WIDTH = 32, LISTED_GROUPS = 20, LISTED_RESPONSES = 12 };
+
+static bool wants_unicode(void) {
+    static const char *const names[] = {"LC_ALL", "LC_CTYPE", "LANG"};
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        const char *value = getenv(names[i]);
+        if (value && *value)
+            return strcasestr(value, "utf") != NULL;
+    }
+    return true;
+}
+
+static void print_sparkline(const mixkde_density *density, int32_t group, double low, double high) {
+    static const char *const blocks[] = {" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
+    static const int colours[] = {32, 166, 36, 175, 214, 74};
+    double heights[SPARK_WIDTH], most = 0;
+    for (int64_t cell = 0, i = 0; cell < SPARK_WIDTH; cell++) {
+        const double left = low + (high - low) * (double)cell / SPARK_WIDTH, right = left + (high - low) / SPARK_WIDTH;
+        while (i < density->grid && density->t[i] < left)
+            i++;
+        heights[cell] = i > 0 && i < density->grid ? fmin(density->density[i - 1], density->density[i]) : 0;
+        for (; i < density->grid && density->t[i] < right; i++)
+            heights[cell] = fmax(heights[cell], density->density[i]);
+        most = fmax(most, heights[cell]);
+    }
+    if (wants_colour(stdout))
+        printf("\033[38;5;%dm", colours[(group - 1) % COUNT_OF(colours)]);
+    for (int cell = 0; cell < SPARK_WIDTH; cell++) {
+        const int level = most > 0 ? (int)(8 * (heights[cell] / most) + 0.8) : 0;
+        if (wants_unicode())
+            fputs(blocks[level], stdout);
+        else
+            putchar(" ..::==##"[level]);
+    }
+    puts(wants_colour(stdout) ? "\033[0m" : "");
+}
+
+static void print_response(const mixkde_result *result, int32_t response, const char *name, int32_t listed) {
+    double low = INFINITY, high = -INFINITY;
+    for (int32_t group = 1; group <= listed; group++) {
+        const mixkde_density *density = mixkde_result_density(result, response, group);
+        low = fmin(low, density->grid ? fmax(density->quantiles[0] - 3 * density->bandwidth, density->t[0]) : NAN);
+        high = fmax(high, density->grid
+                              ? fmin(density->quantiles[4] + 3 * density->bandwidth, density->t[density->grid - 1])
+                              : NAN);
+    }
+    putchar('\n');
+    print_text(stdout, name, 0);
+    printf("\ngroup %11s %11s %11s  %-9s  %-16.4g%16.4g\n", "mean", "median", "bandwidth", "rule", low, high);
+    for (int32_t group = 1; group <= listed; group++) {
+        const mixkde_density *density = mixkde_result_density(result, response, group);
+        if (!density->grid) {
+            printf("%5d   no values\n", group);
+            continue;
+        }
+        printf("%5d %11.5g %11.5g %11.4g  %-9s  ", group, density->mean, density->quantiles[2], density->bandwidth,
+               density->rule);
+        print_sparkline(density, group, low, high);
+    }
+}
+
+static void print_overview(const mixkde_result *result) {
+    printf("%lld rows (%lld dropped) in %d group%s; method %s, on %s.\n", (long long)result->n,
+           (long long)result->rows_dropped, result->groups, result->groups == 1 ? "" : "s", result->method,
+           result->backend);
+    for (int32_t i = 0; i < result->evidence_count; i++)
+        printf("%s%d: %.2f%s", i ? ", " : "Score by number of groups (lower is clearer): ", result->evidence[i].groups,
+               result->evidence[i].score, i + 1 < result->evidence_count ? "" : "\n");
+    if (result->reason)
+        puts(result->reason);
+    if (!isnan(result->gap))
+        printf("Radius %.4g; gap at the cut %.4g; tree weight %.6g.\n", result->radius, result->gap,
+               result->tree_weight);
+    if (!isnan(result->misclassification))
+        printf("Misclassified against the truth: %.2f%%.\n", 100 * result->misclassification);
+}
+
+void print_result(const mixkde_result *result, const mixkde_data *data) {
+    const int32_t listed = result->groups < LISTED_GROUPS ? result->groups : LISTED_GROUPS;
+    print_overview(result);
+    printf("\ngroup %11s %11s %11s\n", "rows", "weight", "s.e.");
+    for (int32_t number = 1; number <= listed; number++) {
+        const mixkde_group *group = mixkde_result_group(result, number);
+        printf("%5d %11lld %11.3f %11.3f%s", number, (long long)group->size, group->weight, group->weight_se,
+               group->label ? "  " : "");
+        print_text(stdout, group->label ? group->label : "", group->label && strlen(group->label) > 40 ? 40 : 0);
+        putchar('\n');
+    }
+    if (listed < result->groups)
+        printf("      and %d smaller groups\n", result->groups - listed);
+    if (result->unassigned)
+        printf("%5d %11lld %11.3f %11s  unassigned\n", 0, (long long)result->unassigned,
+               (double)result->unassigned / (double)result->n, "");
+    for (int32_t response = 0; response < result->responses && response < LISTED_RESPONSES; response++)
+        print_response(result, response, data->y_names[response], listed);
+    if (result->responses > LISTED_RESPONSES)
+        printf("\nand %d more responses\n", result->responses - LISTED_RESPONSES);
+}
