@@ -1,0 +1,77 @@
+// Puts the points on the device, and multiplies tiles.
+#include "kernels/cuda/search.cuh"
+
+namespace mixkde {
+namespace {
+
+constexpr int32_t LARGEST_SIDE = 4096, SMALLEST_SIDE = 64;
+
+__global__ void round_coordinates(point_view points, const double *centre, float *rounded) {
+    for (int64_t i = thread_number(); i < static_cast<int64_t>(points.n) * points.d;
+         i += static_cast<int64_t>(gridDim.x) * THREADS)
+        rounded[i] = filter_coordinate(points.exact[i], centre[i % points.d], points.scale);
+}
+
+__global__ void measure_norms(point_view points, float *half_norm) {
+    const int64_t point = thread_number();
+    if (point >= points.n)
+        return;
+    double norm = 0;
+    for (int64_t k = point * points.d; k < (point + 1) * points.d; k++)
+        norm += static_cast<double>(points.rounded[k]) * points.rounded[k];
+    half_norm[point] = filter_half_norm(norm, points.d, points.d + 2); // cuBLAS may add in any order
+}
+
+// The tile takes at most a quarter of the free memory, which leaves the rest for the lists.
+int32_t choose_side(const kernel_run *run, int32_t n) {
+    size_t free_bytes = 0, all_bytes = 0;
+    check(cudaMemGetInfo(&free_bytes, &all_bytes));
+    int32_t side = run->tile ? run->tile : LARGEST_SIDE;
+    while (side > SMALLEST_SIDE && 4 * sizeof(float) * side * side > free_bytes)
+        side /= 2;
+    return std::min(side, n);
+}
+
+} // namespace
+
+tile_view gpu_search::multiply(const device_state &device, const float *row_points, int32_t first_row, int32_t count,
+                               int32_t first_column, int32_t columns) const {
+    const float one = 1, zero = 0;
+    check(cublasSgemm(device.blas, CUBLAS_OP_T, CUBLAS_OP_N, columns, count, view.d, &one,
+                      view.rounded + static_cast<int64_t>(first_column) * view.d, view.d, row_points, view.d, &zero,
+                      tile.get(), columns));
+    return {tile.get(), first_row, count, first_column, columns};
+}
+
+mixkde_status search_open(const kernel_run *run, const point_set *points, search_kind kind, point_search **opened) {
+    return guarded(run, [&](const device_state &device) {
+        auto *search = new gpu_search;
+        *opened = search;
+        const int64_t values = static_cast<int64_t>(points->n) * points->d;
+        for (int32_t row = 0; row < points->n; row++)
+            search->rows.push_back(row);
+        search->row = search->rows.data();
+        search->kind = SEARCH_PRODUCTS;
+        std::vector<double> centre(static_cast<size_t>(points->d));
+        filter_centre(points, centre.data());
+        const device_array<double> on_centre(device, centre.data(), points->d);
+        search->exact = device_array<double>(device, points->x, values);
+        search->rounded = device_array<float>(values);
+        search->half_norm = device_array<float>(points->n);
+        search->view = {search->exact.get(), search->rounded.get(), search->half_norm.get(), points->n,
+                        points->d,           filter_scale(points)};
+        search->side = choose_side(run, points->n);
+        search->tile = device_array<float>(static_cast<int64_t>(search->side) * search->side);
+        launch(device, round_coordinates, std::min(blocks_for(values, int64_t{8} * THREADS), 1U << 20), search->view,
+               on_centre.get(), search->rounded.get());
+        launch(device, measure_norms, blocks_for(points->n), search->view, search->half_norm.get());
+        check(cudaStreamSynchronize(device.stream));
+    });
+}
+
+void search_close(point_search *head) {
+    pool_release(&head->pool);
+    delete static_cast<gpu_search *>(head);
+}
+
+} // namespace mixkde

@@ -1,0 +1,170 @@
+// Exact nearest points in other components. A block takes one query's row of a tile, and settles in double precision
+// only the pairs that the filter cannot rule out. Queries are sorted by component, so that after each strip of them a
+// reduction by key lowers their components' bounds for the next.
+#include "kernels/cuda/search.cuh"
+
+namespace mixkde {
+namespace {
+
+struct query_view {
+    const int32_t *point, *component; // per query, and per point
+    double *bound;                    // per component; may be null
+    double *reach;                    // per query: its bound when its strip began
+    neighbour_lists lists;            // per query
+};
+
+struct found_pair {
+    double squared;
+    int32_t other;
+};
+
+struct scored_pair {
+    float score;
+    int32_t other;
+};
+
+__device__ inline bool precedes(found_pair a, found_pair b) {
+    return a.squared < b.squared || (a.squared == b.squared && a.other < b.other);
+}
+
+__global__ void look_up_components(query_view queries, int32_t count, int32_t *keys) {
+    if (thread_number() < count)
+        keys[thread_number()] = queries.component[queries.point[thread_number()]];
+}
+
+__global__ void start_queries(point_view points, query_view queries, int32_t first, float *gathered) {
+    const int64_t query = first + blockIdx.x, point = queries.point[query];
+    for (int64_t k = threadIdx.x; k < points.d; k += THREADS)
+        gathered[blockIdx.x * static_cast<int64_t>(points.d) + k] = points.rounded[point * points.d + k];
+    if (threadIdx.x == 0) {
+        list_clear(&queries.lists, query);
+        queries.reach[query] = queries.bound ? queries.bound[queries.component[point]] : INFINITY;
+    }
+}
+
+// The score of a tile's entry, or minus infinity within the query's own component.
+__device__ inline float foreign_score(const point_view &points, const query_view &queries, const tile_view &tile,
+                                      int32_t point, int32_t column) {
+    const int32_t other = tile.first_column + column;
+    const float product = tile.products[static_cast<int64_t>(blockIdx.x) * tile.columns + column];
+    return queries.component[other] == queries.component[point]
+               ? -INFINITY
+               : product - points.half_norm[other] - points.half_norm[point];
+}
+
+// Each round finds the tile's next pair in exact order after the last one found. The best score among those that are
+// not yet listed shows how far it can lie, which spares the others their double precision.
+__global__ void select_foreign(point_view points, query_view queries, tile_view tile) {
+    __shared__ scored_pair scored_room[THREADS];
+    __shared__ found_pair found_room[THREADS];
+    const int64_t query = tile.first_row + blockIdx.x;
+    const int32_t point = queries.point[query];
+    const list_view list = list_of(&queries.lists, query, queries.lists.width, nullptr);
+    for (int32_t round = 0; round < list.wanted; round++) {
+        const auto is_new = [&](int32_t other) {
+            bool listed = false;
+            for (int32_t slot = 0; round > 0 && slot < list.wanted; slot++)
+                listed = listed || list.position[slot] == other;
+            return !listed;
+        };
+        double reach = fmin(queries.reach[query], list.squared[list.wanted - 1]);
+        scored_pair top = {filter_limit(reach, points.scale), -1};
+        for (auto column = static_cast<int32_t>(threadIdx.x); column < tile.columns; column += THREADS) {
+            const float score = foreign_score(points, queries, tile, point, column);
+            if (score >= top.score && is_new(tile.first_column + column))
+                top = {score, tile.first_column + column};
+        }
+        if (!__syncthreads_or(top.other >= 0))
+            return;
+        top = block_reduce(top, scored_room, [](scored_pair a, scored_pair b) {
+            return b.other >= 0 && (a.other < 0 || b.score > a.score) ? b : a;
+        });
+        found_pair nearest = {threadIdx.x == 0 ? exact_distance(points, point, top.other) : INFINITY, top.other};
+        if (threadIdx.x == 0)
+            found_room[0] = nearest;
+        __syncthreads();
+        nearest = found_room[0];
+        __syncthreads();
+        const float limit = filter_limit(fmin(reach, nearest.squared), points.scale);
+        for (auto column = static_cast<int32_t>(threadIdx.x); column < tile.columns; column += THREADS) {
+            const int32_t other = tile.first_column + column;
+            if (other == top.other || foreign_score(points, queries, tile, point, column) < limit || !is_new(other))
+                continue;
+            const found_pair pair = {exact_distance(points, point, other), other};
+            nearest = precedes(pair, nearest) ? pair : nearest;
+        }
+        nearest = block_reduce(nearest, found_room, [](found_pair a, found_pair b) { return precedes(b, a) ? b : a; });
+        if (threadIdx.x == 0)
+            list_offer(list, nearest.squared, nearest.other);
+        __syncthreads();
+    }
+}
+
+__global__ void close_lists(query_view queries, int32_t first, int32_t count, double *nearest) {
+    if (thread_number() >= count)
+        return;
+    const int64_t query = first + thread_number();
+    const list_view list = list_of(&queries.lists, query, queries.lists.width, nullptr);
+    nearest[thread_number()] = list.squared[0];
+    queries.lists.floor[query] = list_close(list, queries.reach[query]);
+}
+
+__global__ void lower_bounds(double *bound, const int32_t *component, const double *least, int64_t count) {
+    if (thread_number() < count)
+        bound[component[thread_number()]] = fmin(bound[component[thread_number()]], least[thread_number()]);
+}
+
+void scatter_lists(const device_state &device, const device_lists &found, const device_array<int32_t> &order,
+                   int32_t count, neighbour_lists *lists) {
+    const auto size = static_cast<size_t>(count), width = static_cast<size_t>(found.view.width);
+    std::vector<int32_t> points(size), position(size * width);
+    std::vector<double> squared(size * width), floor(size);
+    order.download(device, points.data(), count);
+    found.download(device, {found.view.width, position.data(), squared.data(), floor.data()}, count);
+    for (size_t query = 0; query < size; query++) {
+        const list_view list = list_of(lists, points[query], lists->width, nullptr);
+        list_clear(lists, points[query]);
+        std::copy_n(&position[query * width], width, list.position);
+        std::copy_n(&squared[query * width], width, list.squared);
+        lists->floor[points[query]] = floor[query];
+    }
+}
+
+} // namespace
+
+mixkde_status search_foreign(const kernel_run *run, point_search *head, const foreign_request *request,
+                             neighbour_lists *lists) {
+    return guarded(run, [&](const device_state &device) {
+        const auto &search = *static_cast<gpu_search *>(head);
+        const point_view &points = search.view;
+        const int32_t count = request->count, side = search.side;
+        const device_array<int32_t> order(device, request->queries, count),
+            component(device, request->component, points.n), keys(count), run_keys(side);
+        const device_array<double> bound(device, request->bound, request->components), reach(count), nearest(side),
+            least(side);
+        const device_array<float> gathered(static_cast<int64_t>(side) * points.d);
+        const device_lists found(count, request->wanted);
+        const query_view queries = {order.get(), component.get(), bound.get(), reach.get(), found.view};
+        launch(device, look_up_components, blocks_for(count), queries, count, keys.get());
+        sort_by_key(device, keys.get(), order.get(), count);
+        for (int32_t first = 0; first < count; first += side) {
+            const int32_t rows = std::min(side, count - first);
+            advance(run, static_cast<double>(first) / count);
+            launch(device, start_queries, dim3(rows), points, queries, first, gathered.get());
+            for (int32_t column = 0; column < points.n; column += side)
+                launch(device, select_foreign, dim3(rows), points, queries,
+                       search.multiply(device, gathered.get(), first, rows, column, std::min(side, points.n - column)));
+            launch(device, close_lists, blocks_for(rows), queries, first, rows, nearest.get());
+            if (request->bound) {
+                const int64_t runs =
+                    least_by_key(device, keys.get() + first, nearest.get(), rows, run_keys.get(), least.get());
+                launch(device, lower_bounds, blocks_for(runs), bound.get(), run_keys.get(), least.get(), runs);
+            }
+        }
+        if (request->bound)
+            bound.download(device, request->bound, request->components);
+        scatter_lists(device, found, order, count, lists);
+    });
+}
+
+} // namespace mixkde

@@ -1,0 +1,2 @@
+// Thrust looks for this header too.
+#include "cuda_runtime.h"
