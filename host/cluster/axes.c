@@ -114,4 +114,7 @@ void project_point(const principal_axes *axes, const double *x, double *projecte
         if (!axes->axes)
             memcpy(projected + first, centred, (size_t)length * sizeof *projected);
     }
+    for (int32_t a = 0; a < axes->count; a++)
+        projected[a] =
+            projected[a] > -FARTHEST_PROJECTION ? LESSER(projected[a], FARTHEST_PROJECTION) : -FARTHEST_PROJECTION;
 }

@@ -13,6 +13,8 @@ typedef struct principal_axes {
 
 mixkde_status find_axes(const job_state *job, memory_pool *pool, const point_set *points, int32_t count,
                         principal_axes *axes);
+/* Coordinates are clipped to this. */
+#define FARTHEST_PROJECTION 1e12
 void project_point(const principal_axes *axes, const double *x, double *projected);
 
 #endif

@@ -128,11 +128,13 @@ static mixkde_status rescan(point_forest *forest, int32_t count) {
     open_search *search = forest->search;
     foreign_request request = {forest->component, forest->components, forest->queries, count,
                                RESCAN_WIDTH,      forest->bound};
-    const bool few = forest->components <= LESSER(MOST_ISLANDS, GREATER(16, forest->points->d));
+    /* In very few dimensions the tree's boxes already do as well as the islands. */
+    const bool few =
+        forest->points->d > 3 && forest->components <= LESSER(MOST_ISLANDS, GREATER(16, forest->points->d));
     if (!forest->islands.count && few && count > GREATER(forest->n / 4, 32 * forest->components))
         TRY(map_islands(forest->job, forest->pool, forest->points, forest->row, &request, &forest->islands));
     if (forest->islands.count)
-        request.count = prune_queries(&forest->islands, &request, forest->queries);
+        request.count = prune_queries(forest->job, &forest->islands, &request, forest->queries);
     TRY(seed_bounds(forest, &request));
     if (request.count)
         TRY(search->kernels->search_foreign(&forest->job->run, search->state, &request, &search->lists));

@@ -7,7 +7,7 @@
 
 #include <mixkde/fit.h>
 
-enum { MOST_CANDIDATES = 10, MOST_SUGGESTED_GROUPS = 12 };
+enum { MOST_CANDIDATES = 8, MOST_SUGGESTED_GROUPS = 15 };
 
 typedef struct point_clustering {
     int32_t groups;
@@ -31,7 +31,7 @@ mixkde_status cut_by_method(job_state *job, memory_pool *pool, const point_set *
 
 /* Groups smaller than this look like outliers. */
 static inline double tiny_group(double n, double groups) {
-    return fmin(fmax(4, 0.02 * n / groups), 0.25 * n / groups);
+    return fmin(fmax(4, fmin(0.02 * n / groups, sqrt(n))), 0.25 * n / groups);
 }
 
 #endif

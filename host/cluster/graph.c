@@ -27,6 +27,8 @@ static void add_link(neighbour_graph *graph, int32_t from, int32_t to, double we
 mixkde_status build_graph(memory_pool *pool, const neighbour_table *table, graph_shape shape, neighbour_graph *graph) {
     SCOPED_POOL(scratch);
     const int64_t n = graph->n = table->n;
+    shape.links = LESSER(shape.links, table->count);
+    shape.local = LESSER(shape.local, table->count);
     bool *one_way;
     ALLOC(&scratch, one_way, n * shape.links);
     ALLOC_ZEROED(pool, graph->start, n + 1);

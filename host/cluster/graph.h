@@ -12,7 +12,7 @@ typedef struct neighbour_graph {
 } neighbour_graph;
 
 typedef struct graph_shape {
-    int32_t links; /* neighbours of each row, at most the table's */
+    int32_t links; /* neighbours of each row, or all that the table has */
     int32_t local; /* above 0: the weight is exp(-d^2 / (s_i s_j)), with s the distance to this neighbour */
     double width;  /* otherwise: exp(-d^2 / (2 width^2)) */
     double least_weight;

@@ -6,7 +6,7 @@
 enum { CENTRE_POINTS = 512 };
 
 static double lean(const island_map *map, int64_t a, int64_t b, int32_t position) {
-    return map->to_centre[a * map->n + map->row[position]] - map->to_centre[b * map->n + map->row[position]];
+    return map->to_centre[a * map->n + position] - map->to_centre[b * map->n + position];
 }
 
 /* Any centres give a valid bound, so the means of evenly spaced samples will do. */
@@ -28,7 +28,7 @@ static void find_centres(const island_map *map, const point_set *points, double 
 mixkde_status map_islands(job_state *job, memory_pool *pool, const point_set *points, const int32_t *row,
                           const foreign_request *request, island_map *map) {
     const int64_t count = request->components, d = points->d;
-    double *centres, farthest = 0;
+    double *centres, *by_row, farthest = 0;
     *map = (island_map){.count = request->components, .n = points->n, .row = row};
     ALLOC(pool, map->of_position, map->n);
     ALLOC(pool, map->to_centre, count * map->n);
@@ -37,8 +37,15 @@ mixkde_status map_islands(job_state *job, memory_pool *pool, const point_set *po
     memcpy(map->of_position, request->component, (size_t)map->n * sizeof *map->of_position);
     find_centres(map, points, centres);
     TRY(job->cpu->distance_rows(&job->run, points, NULL, centres, map->count, map->to_centre));
-    for (int64_t i = 0; i < count * map->n; i++)
-        farthest = GREATER(farthest, map->to_centre[i]);
+    ALLOC(pool, by_row, map->n);
+    for (double *squared = map->to_centre; squared < map->to_centre + count * map->n; squared += map->n) {
+        memcpy(by_row, squared, (size_t)map->n * sizeof *by_row);
+#pragma omp parallel for reduction(max : farthest) num_threads(job->run.threads) if (map->n > 10000)
+        for (int32_t p = 0; p < map->n; p++) {
+            squared[p] = by_row[row[p]];
+            farthest = GREATER(farthest, squared[p]);
+        }
+    }
     map->rounding = 8 * (double)(d + 8) * DBL_EPSILON * farthest + 1e-290;
 #pragma omp parallel for num_threads(job->run.threads) if (map->n > 10000)
     for (int64_t a = 0; a < count; a++) {
@@ -61,7 +68,7 @@ mixkde_status map_islands(job_state *job, memory_pool *pool, const point_set *po
     return MIXKDE_OK;
 }
 
-int32_t prune_queries(const island_map *map, const foreign_request *request, int32_t *queries) {
+int32_t prune_queries(const job_state *job, const island_map *map, const foreign_request *request, int32_t *queries) {
     const int64_t count = map->count;
     int32_t owner[MOST_ISLANDS], kept = 0;
     for (int64_t b = 0; b < count; b++)
@@ -70,6 +77,7 @@ int32_t prune_queries(const island_map *map, const foreign_request *request, int
         for (int64_t b = 0; b < count; b++)
             if (owner[a] != owner[b])
                 request->bound[owner[a]] = fmin(request->bound[owner[a]], map->pairs[a * count + b].way_out);
+#pragma omp parallel for num_threads(job->run.threads) if (request->count > 10000)
     for (int32_t i = 0; i < request->count; i++) {
         const int64_t a = map->of_position[queries[i]];
         const double reach = sqrt(request->bound[owner[a]]) * (1 + 1e-9);
@@ -79,8 +87,10 @@ int32_t prune_queries(const island_map *map, const foreign_request *request, int
             near =
                 owner[a] != owner[b] && pair->front - lean(map, a, b, queries[i]) - map->rounding <= reach * pair->span;
         }
-        if (near)
-            queries[kept++] = queries[i];
+        queries[i] = near ? queries[i] : -1;
     }
+    for (int32_t i = 0; i < request->count; i++)
+        if (queries[i] >= 0)
+            queries[kept++] = queries[i];
     return kept;
 }

@@ -19,7 +19,7 @@ typedef struct island_map {
     int32_t count, n;
     const int32_t *row;
     int32_t *of_position;
-    double *to_centre; /* count by n, by row */
+    double *to_centre; /* count by n */
     double rounding;
     island_pair *pairs; /* count by count */
 } island_map;
@@ -28,6 +28,6 @@ mixkde_status map_islands(job_state *job, memory_pool *pool, const point_set *po
                           const foreign_request *request, island_map *map);
 
 /* Lowers the request's bounds, removes from `queries` those that cannot meet them, and returns how many remain. */
-int32_t prune_queries(const island_map *map, const foreign_request *request, int32_t *queries);
+int32_t prune_queries(const job_state *job, const island_map *map, const foreign_request *request, int32_t *queries);
 
 #endif

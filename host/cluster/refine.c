@@ -204,8 +204,7 @@ mixkde_status refine_groups(job_state *job, const point_set *points, const doubl
     }
     neighbour_table table;
     TRY(find_neighbours(job, &pool, points, LESSER(LINKS, work.n - 1), &table));
-    TRY(build_graph(&pool, &table, (graph_shape){table.count, LESSER(LOCAL_NEIGHBOUR, table.count), 0, 1e-6},
-                    &work.graph));
+    TRY(build_graph(&pool, &table, (graph_shape){LINKS, LOCAL_NEIGHBOUR, 0, 1e-6}, &work.graph));
     from_labels(labels, work.n, work.groups, work.current);
     TRY(run_rounds(&work));
     clustering->is_cut = false;

@@ -1,5 +1,7 @@
 #include "host/cluster/search.h"
 
+#include "host/cluster/covariates.h"
+#include "host/cluster/kmeans.h"
 #include "host/core/gpu.h"
 
 void search_release(open_search *search) {
@@ -69,6 +71,23 @@ mixkde_status find_neighbours(job_state *job, memory_pool *pool, const point_set
     return MIXKDE_OK;
 }
 
+/* In many dimensions, with few rows assigned, measuring to just those beats a search among all. */
+static mixkde_status attach_by_centres(job_state *job, const point_set *points, int32_t assigned, int32_t *labels) {
+    SCOPED_POOL(pool);
+    int32_t *rows, *nearest;
+    point_set centres;
+    ALLOC(&pool, rows, assigned);
+    ALLOC(&pool, nearest, points->n);
+    for (int32_t row = 0, listed = 0; row < points->n; row++)
+        if (labels[row])
+            rows[listed++] = row;
+    TRY(gather_points(&pool, points, rows, assigned, &centres));
+    TRY(label_by_centres(job, points, centres.x, assigned, nearest));
+    for (int32_t row = 0; row < points->n; row++)
+        labels[row] = labels[row] ? labels[row] : labels[rows[nearest[row] - 1]];
+    return MIXKDE_OK;
+}
+
 mixkde_status attach_to_nearest(job_state *job, const point_set *points, int32_t *labels) {
     SCOPED_POOL(pool);
     SCOPED_SEARCH(search);
@@ -77,6 +96,8 @@ mixkde_status attach_to_nearest(job_state *job, const point_set *points, int32_t
         count += labels[row] == 0;
     if (count == 0 || count == points->n)
         return MIXKDE_OK;
+    if (points->d > 8 && points->n - count < points->n / 8)
+        return attach_by_centres(job, points, points->n - count, labels);
     ALLOC(&pool, assigned, points->n);
     ALLOC(&pool, queries, count);
     TRY(search_start(job, points, SEARCH_ANY, &search));

@@ -71,7 +71,7 @@ void table_end(const report_page *page) {
 
 void table_number(const report_page *page, double value, int digits) {
     const double size = fabs(value);
-    if (isnan(value))
+    if (!isfinite(value))
         page_element(page, "td", "\xE2\x80\x93");
     else if (size == 0 || size < 1e-4 || size >= 1e12)
         page_element(page, "td", "%.*g", digits, value);

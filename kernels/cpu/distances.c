@@ -29,7 +29,7 @@ mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *poi
         vdouble *lanes = buffers + (int64_t)omp_get_thread_num() * (d + 8);
         gather(points, NULL, first, n, lanes);
         for (int64_t c = 0; c < count; c++) {
-            const vdouble found = lane_distances(lanes, centres + c * d, 1, d);
+            const vdouble found = lane_distances((const double *)lanes, LANES, centres + c * d, 1, d);
             if (first + LANES <= n)
                 vd_store(squared + c * n + first, found);
             else
@@ -52,7 +52,8 @@ mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *p
         gather(points, request->rows, entry, count, lanes);
         vdouble first = vd_all(INFINITY), second = first, nearest = {0};
         for (int32_t c = 0; c < request->centre_count; c++) {
-            const vdouble squared = lane_distances(lanes, request->centres + (int64_t)c * d, 1, d);
+            const vdouble squared =
+                lane_distances((const double *)lanes, LANES, request->centres + (int64_t)c * d, 1, d);
             nearest = vd_select(vd_less(squared, first), vd_all(c), nearest);
             second = vd_min(second, vd_max(first, squared));
             first = vd_min(first, squared);

@@ -12,8 +12,7 @@ mixkde_status VARIANT(products_plan)(const kernel_run *run, cpu_search *search) 
     ALLOC(&search->head.pool, set->boxes, (int64_t)set->blocks * 2 * tree->d);
     for (int32_t block = 0; block < set->blocks; block++)
         VARIANT(tree_box)
-        (tree, block * set->block, LESSER((block + 1) * set->block, tree->n),
-         set->boxes + (int64_t)block * 2 * tree->d);
+    (tree, block * set->block, LESSER((block + 1) * set->block, tree->n), set->boxes + (int64_t)block * 2 * tree->d);
     return MIXKDE_OK;
 }
 

@@ -35,6 +35,9 @@ typedef int32_t vint __attribute__((vector_size(VECTOR_BYTES)));
 #if VECTOR_BYTES == 64
 #define X86(operation) _mm512_##operation
 typedef __mmask8 vmask;
+INLINE vmask vmask_all(bool value) {
+    return (vmask)-value;
+}
 INLINE vmask vd_less(vdouble a, vdouble b) {
     return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
 }
@@ -55,6 +58,9 @@ INLINE unsigned vf_at_least_bits(vfloat a, vfloat b) {
 }
 #else
 typedef vlong vmask;
+INLINE vmask vmask_all(bool value) {
+    return (vlong){0} - (int64_t)value;
+}
 INLINE vmask vd_less(vdouble a, vdouble b) {
     return a < b;
 }
@@ -163,14 +169,15 @@ INLINE void vd_store(double *to, vdouble value) {
     memcpy(to, &value, sizeof value);
 }
 
-/* squared_distance from one point, whose coordinates lie `stride` apart, to the points in the lanes. */
-INLINE vdouble lane_distances(const vdouble *lanes, const double *point, int64_t stride, int32_t d) {
+/* squared_distance from one point to the points in the lanes. The steps are those from one coordinate to the next. */
+INLINE vdouble lane_distances(const double *lanes, int64_t lane_step, const double *point, int64_t point_step,
+                              int32_t d) {
     vdouble total = {0};
     for (int32_t strand = 0; strand < DISTANCE_STRANDS && strand < d; strand++) {
-        vdouble gap = lanes[strand] - point[strand * stride];
+        vdouble gap = vd_load(lanes + strand * lane_step) - point[strand * point_step];
         vdouble partial = gap * gap;
         for (int32_t k = strand + DISTANCE_STRANDS; k < d; k += DISTANCE_STRANDS) {
-            gap = lanes[k] - point[k * stride];
+            gap = vd_load(lanes + k * lane_step) - point[k * point_step];
             partial += gap * gap;
         }
         total = strand ? total + partial : partial;

@@ -181,10 +181,12 @@ mixkde_status VARIANT(tree_build)(const kernel_run *run, cpu_search *search) {
     TRY(choose_columns(points, chosen));
     tree->n = points->n;
     tree->d = LESSER(points->d, TREE_COLUMNS);
-    tree->stride = ((int64_t)points->n / 8 + 1) * 8 | 8; /* an odd count of cache lines, so columns share no set */
+    tree->stride = ((int64_t)points->n / 8 + 2) * 8 | 8; /* an odd count of cache lines, so columns share no set */
     ALLOC(&search->head.pool, tree->columns, tree->stride * tree->d);
     ALLOC(&search->head.pool, tree->row, tree->n);
     ALLOC(&scratch, middles, tree->n);
+    for (int32_t k = 0; k < tree->d; k++) /* vector loads run past the last point */
+        memset(tree->columns + k * tree->stride + tree->n, 0, (size_t)(tree->stride - tree->n) * sizeof *tree->columns);
 #pragma omp parallel num_threads(run->threads) if (tree->n > TASK_SIZE)
     {
 #pragma omp for

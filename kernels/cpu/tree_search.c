@@ -2,11 +2,19 @@
  * of a point's in the same order, and rounding is monotone, so pruning needs no error bound. */
 #include "kernels/cpu/search.h"
 
-enum { PROBE_PACKETS = 48, PROBE_NEIGHBOURS = 6, SEED_MARGIN = 8, PACKETS_PER_REPORT = 1 << 15, ROW_BIAS = 1 << 20 };
+enum {
+    PROBE_PACKETS = 48,
+    PROBE_NEIGHBOURS = 6,
+    SEED_MARGIN = 8,
+    PACKETS_PER_REPORT = 1 << 15,
+    ROW_BIAS = 1 << 20,
+    BUCKET_SIZE = 64,
+    LEAST_BUCKET_COLUMNS = 3
+};
 
 typedef struct packet {
     vdouble coordinates[TREE_COLUMNS];
-    vdouble squared[MOST_NEIGHBOURS], key[MOST_NEIGHBOURS]; /* each lane's list */
+    vdouble squared[MOST_NEIGHBOURS + 1], key[MOST_NEIGHBOURS + 1]; /* each lane's list */
     vdouble component;
     const int32_t *components; /* NULL when each point is its own */
     int32_t wanted;
@@ -49,7 +57,8 @@ INLINE void insert(packet *p, vmask lanes, vdouble squared, vdouble key) {
 INLINE void scan(const space_tree *tree, packet *p, int32_t begin, int32_t end, int32_t d) {
     vdouble reach = p->squared[p->wanted - 1];
     for (int32_t other = begin; other < end; other++) {
-        const vdouble squared = lane_distances(p->coordinates, tree->columns + other, tree->stride, d);
+        const vdouble squared =
+            lane_distances((const double *)p->coordinates, LANES, tree->columns + other, tree->stride, d);
         vmask lanes = vd_at_most(squared, reach);
         if (p->components)
             lanes &= vd_differs(p->component, vd_all(p->components[other]));
@@ -61,6 +70,42 @@ INLINE void scan(const space_tree *tree, packet *p, int32_t begin, int32_t end, 
         reach = p->squared[p->wanted - 1];
     }
     p->distances += GREATER(end - begin, 0);
+}
+
+INLINE void insert_one(packet *p, int lane, double squared, double key) {
+    int32_t slot = p->wanted;
+    for (; slot > 0 && (squared < p->squared[slot - 1][lane] ||
+                        (squared == p->squared[slot - 1][lane] && key < p->key[slot - 1][lane]));
+         slot--) {
+        p->squared[slot][lane] = p->squared[slot - 1][lane];
+        p->key[slot][lane] = p->key[slot - 1][lane];
+    }
+    p->squared[slot][lane] = squared; /* past the last slot there is one to spare */
+    p->key[slot][lane] = key;
+}
+
+/* With more dimensions, few of the queries reach any one box, so each that does takes the box's points in the lanes. */
+INLINE void scan_by_query(const space_tree *tree, packet *p, unsigned lanes, int32_t begin, int32_t end, int32_t d) {
+    for (; lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        const vdouble reach = vd_all(p->squared[p->wanted - 1][lane]);
+        double found[BUCKET_SIZE], query[TREE_COLUMNS];
+        uint64_t hits = 0;
+        for (int32_t k = 0; k < d; k++)
+            query[k] = p->coordinates[k][lane];
+        for (int32_t i = 0; i < end - begin; i += LANES) {
+            const vdouble squared = lane_distances(tree->columns + begin + i, tree->stride, query, 1, d);
+            vd_store(found + i, squared);
+            hits |= (uint64_t)vmask_bits(vd_at_most(squared, reach)) << i;
+        }
+        for (hits &= ~0ULL >> (64 - (end - begin)); hits; hits &= hits - 1) {
+            const int32_t other = begin + __builtin_ctzll(hits);
+            const bool seeded = other >= p->seeded_begin && other < p->seeded_end;
+            if (!seeded && !(p->components && p->components[other] == p->component[lane]))
+                insert_one(p, lane, found[other - begin], key_of(tree->row[other], other));
+        }
+        p->distances += (end - begin) / LANES + 3;
+    }
 }
 
 /* NaN in the lanes whose own component fills the node, so that no comparison lets them in. */
@@ -83,39 +128,38 @@ INLINE vdouble box_distances(const space_tree *tree, const packet *p, int32_t no
 INLINE void walk_in(const space_tree *tree, packet *p, int32_t d) {
     vdouble waiting_distance[TREE_DEPTH];
     int32_t waiting[TREE_DEPTH], count = 0, node = 0;
+    unsigned lanes = (1U << LANES) - 1;
     scan(tree, p, p->seeded_begin, p->seeded_end, d);
     for (;;) {
         const tree_node *here = &tree->nodes[node];
-        if (here->right) {
+        if (d >= LEAST_BUCKET_COLUMNS && here->end - here->begin <= BUCKET_SIZE) {
+            scan_by_query(tree, p, lanes, here->begin, here->end, d);
+        } else if (!here->right) {
+            scan(tree, p, here->begin, LESSER(here->end, p->seeded_begin), d);
+            scan(tree, p, GREATER(here->begin, p->seeded_end), here->end, d);
+        } else {
             const vdouble reach = p->squared[p->wanted - 1];
             const vdouble left = box_distances(tree, p, node + 1, d), right = box_distances(tree, p, here->right, d);
             const unsigned go_left = vmask_bits(vd_at_most(left, reach)),
                            go_right = vmask_bits(vd_at_most(right, reach));
+            const bool left_first =
+                !go_right || (go_left && __builtin_popcount(vmask_bits(vd_less(left, right)) & go_left) >=
+                                             __builtin_popcount(vmask_bits(vd_less(right, left)) & go_right));
             p->distances += 4;
-            if (go_left && go_right) {
-                const bool left_first = __builtin_popcount(vmask_bits(vd_less(left, right)) & go_left) >=
-                                        __builtin_popcount(vmask_bits(vd_less(right, left)) & go_right);
-                waiting[count] = left_first ? here->right : node + 1;
-                waiting_distance[count++] = left_first ? right : left;
-                node = left_first ? node + 1 : here->right;
+            waiting[count] = left_first ? here->right : node + 1;
+            waiting_distance[count] = vd_select(vmask_all(left_first), right, left);
+            count += go_left && go_right;
+            node = left_first ? node + 1 : here->right;
+            lanes = left_first ? go_left : go_right;
+            if (lanes)
                 continue;
-            }
-            if (go_left | go_right) {
-                node = go_left ? node + 1 : here->right;
-                continue;
-            }
-        } else {
-            const bool before = here->begin < p->seeded_begin;
-            if (before)
-                scan(tree, p, here->begin, LESSER(here->end, p->seeded_begin), d);
-            if (here->end > p->seeded_end)
-                scan(tree, p, GREATER(here->begin, p->seeded_end), here->end, d);
         }
         do {
             if (count == 0)
                 return;
             node = waiting[--count];
-        } while (!vmask_bits(vd_at_most(waiting_distance[count], p->squared[p->wanted - 1])));
+            lanes = vmask_bits(vd_at_most(waiting_distance[count], p->squared[p->wanted - 1]));
+        } while (!lanes);
     }
 }
 
