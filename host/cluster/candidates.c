@@ -2,6 +2,7 @@
 
 #include "host/cluster/eigen.h"
 #include "host/cluster/kmeans.h"
+#include "host/cluster/labels.h"
 #include "host/cluster/spectral.h"
 #include "host/core/random.h"
 
@@ -30,6 +31,30 @@ mixkde_status take_judged_sample(job_state *job, memory_pool *pool, const point_
     return MIXKDE_OK;
 }
 
+static mixkde_status label_and_test_model(const job_state *job, const point_set *points, candidate_field *field) {
+    SCOPED_POOL(pool);
+    int64_t *sure, *likeliest;
+    ALLOC(&pool, sure, field->groups + 1);
+    ALLOC(&pool, likeliest, field->groups + 1);
+    for (int only_sure = 1; only_sure >= 0; only_sure--) {
+        label_by_student(job, &field->model, points, only_sure, field->labels[BY_STUDENT]);
+        count_groups(field->labels[BY_STUDENT], points->n, field->groups, only_sure ? sure : likeliest);
+    }
+    field->model_overlaps = false;
+    for (int32_t g = 1; g <= field->groups; g++)
+        field->model_overlaps |= 2 * sure[g] <= likeliest[g];
+    return MIXKDE_OK;
+}
+
+static mixkde_status add_spectral(job_state *job, const judged_sample *sample, const candidate_field *field) {
+    TRY(eigen_enter(job));
+    mixkde_status status = MIXKDE_OK;
+    for (int scale = 0; scale < 2 && status == MIXKDE_OK; scale++)
+        status = spectral_on_graph(job, &sample->graphs[scale], field->groups, field->labels[BY_FINE_SPECTRAL + scale]);
+    eigen_leave();
+    return status;
+}
+
 mixkde_status gather_candidates(job_state *job, memory_pool *pool, const judged_sample *sample, int32_t groups,
                                 candidate_field *field) {
     const point_set *points = &sample->judge.points;
@@ -37,20 +62,17 @@ mixkde_status gather_candidates(job_state *job, memory_pool *pool, const judged_
     cut_lengths lengths;
     field->groups = groups;
     for (int kind = 0; kind < CANDIDATE_COUNT; kind++)
-        ALLOC(pool, labels[kind], points->n);
+        ALLOC_ZEROED(pool, labels[kind], points->n);
     ALLOC(pool, field->centres, (int64_t)groups * points->d);
     TRY(cut_single(job, &sample->judge.tree, groups, labels[BY_SINGLE], &lengths));
     TRY(cut_robust(job, &sample->judge.tree, groups, labels[BY_ROBUST], &lengths));
     TRY(kmeans(job, points, (kmeans_request){groups, SAMPLE_RESTARTS, 0}, labels[BY_KMEANS], field->centres, NULL));
-    TRY(eigen_enter(job));
-    mixkde_status status = MIXKDE_OK;
-    for (int scale = 0; scale < 2 && status == MIXKDE_OK; scale++)
-        status = spectral_on_graph(job, &sample->graphs[scale], groups, labels[BY_FINE_SPECTRAL + scale]);
-    eigen_leave();
-    TRY(status);
-    TRY(fit_student(job, pool, points, groups, (const int32_t *const *)labels + BY_ROBUST, BY_STUDENT - BY_ROBUST,
-                    &field->model));
-    label_by_student(job, &field->model, points, false, labels[BY_STUDENT]);
+    const bool curves = points->d > 1; /* a line's graph is a chain, which is slow to solve and has nothing to add */
+    if (curves)
+        TRY(add_spectral(job, sample, field));
+    TRY(fit_student(job, pool, points, groups, (const int32_t *const *)labels + BY_ROBUST,
+                    (curves ? BY_STUDENT : BY_FINE_SPECTRAL) - BY_ROBUST, &field->model));
+    TRY(label_and_test_model(job, points, field));
     for (int kind = 0; kind < CANDIDATE_COUNT; kind++)
         TRY(judge_grouping(job, &sample->judge, labels[kind], groups, &field->verdicts[kind]));
     return MIXKDE_OK;

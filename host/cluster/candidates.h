@@ -35,6 +35,7 @@ typedef struct candidate_field {
     grouping_verdict verdicts[CANDIDATE_COUNT];
     double *centres; /* of k-means */
     student_model model;
+    bool model_overlaps; /* the model is unsure of most rows of some group */
 } candidate_field;
 
 mixkde_status gather_candidates(job_state *job, memory_pool *pool, const judged_sample *sample, int32_t groups,

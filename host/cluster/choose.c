@@ -59,7 +59,7 @@ static mixkde_status pick(job_state *job, const point_set *points, const candida
     if (*picked != BY_SINGLE && isfinite(score_of(field, BY_SINGLE, n)) &&
         single->leak <= field->verdicts[*picked].leak)
         TRY(agreement(job, field->labels[BY_SINGLE], NULL, field->labels[*picked], n, field->groups, &share));
-    *picked = share >= 0.97 ? BY_SINGLE : *picked;
+    *picked = share >= 0.995 ? BY_SINGLE : *picked;
     return MIXKDE_OK;
 }
 
@@ -92,19 +92,10 @@ static mixkde_status apply_cut(job_state *job, memory_pool *pool, const point_se
     return extend(job, points, sample, judged, clustering->labels);
 }
 
-static mixkde_status label_by_model(job_state *job, const point_set *points, const candidate_field *field,
-                                    int32_t *labels) {
-    SCOPED_POOL(pool);
-    int64_t *sizes;
-    ALLOC(&pool, sizes, field->groups + 1);
-    label_by_student(job, &field->model, points, true, labels);
-    count_groups(labels, points->n, field->groups, sizes);
-    bool emptied = 2 * sizes[0] > points->n;
-    for (int32_t g = 1; g <= field->groups; g++)
-        emptied = emptied || (double)sizes[g] < tiny_group(points->n, field->groups);
-    if (emptied) /* the groups overlap so much that few rows are sure */
-        label_by_student(job, &field->model, points, false, labels);
-    return MIXKDE_OK;
+/* Where the groups overlap so much that few rows are sure, every row gets its likeliest. */
+static void label_by_model(const job_state *job, const point_set *points, const candidate_field *field,
+                           int32_t *labels) {
+    label_by_student(job, &field->model, points, !field->model_overlaps, labels);
 }
 
 static mixkde_status apply(job_state *job, memory_pool *pool, const point_set *points, const judged_sample *sample,
@@ -117,8 +108,10 @@ static mixkde_status apply(job_state *job, memory_pool *pool, const point_set *p
     clustering->is_cut = false;
     if (kind == BY_KMEANS)
         return label_by_centres(job, points, field->centres, field->groups, clustering->labels);
-    return kind == BY_STUDENT ? label_by_model(job, points, field, clustering->labels)
-                              : extend(job, points, sample, field->labels[kind], clustering->labels);
+    if (kind != BY_STUDENT)
+        return extend(job, points, sample, field->labels[kind], clustering->labels);
+    label_by_model(job, points, field, clustering->labels);
+    return MIXKDE_OK;
 }
 
 /* Single linkage is sound when it leaves no tiny group and its cut stands well clear of the other edges. */
@@ -128,7 +121,8 @@ static mixkde_status test_single(job_state *job, const point_set *points, point_
     const int32_t groups = clustering->groups;
     ALLOC(&pool, sizes, (int64_t)groups + 1);
     count_groups(clustering->labels, points->n, groups, sizes);
-    const bool tiny = (double)sizes[groups] < tiny_group(points->n, groups);
+    const bool tiny =
+        (double)sizes[groups] < fmax(tiny_group(points->n, groups), fmin(JUDGE_NEIGHBOURS, 0.25 * points->n / groups));
     const double ratio = clustering->lengths.shortest_cut / clustering->lengths.longest_kept;
     *sound = groups == 1 || (!tiny && ratio >= (points->d == 1 ? 2 : 1.5));
     if (*sound && groups > 1)
@@ -159,8 +153,7 @@ mixkde_status choose_method(job_state *job, memory_pool *pool, const point_set *
         "K-means parts the rows most cleanly",
         "Spectral clustering parts the rows most cleanly",
         "Spectral clustering parts the rows most cleanly",
-        "A mixture of t distributions, which leaves doubtful rows unassigned, was used, since no other method parts "
-        "the rows much more cleanly"};
+        "No other method parts the rows much more cleanly than a mixture of t distributions"};
     const int32_t groups = clustering->groups;
     bool sound = false;
     TRY(cut_by_method(job, pool, points, MIXKDE_METHOD_SINGLE, clustering));
@@ -182,7 +175,7 @@ mixkde_status choose_method(job_state *job, memory_pool *pool, const point_set *
     TRY(gather_candidates(job, pool, &sample, groups, &field));
     TRY(pick(job, &sample.judge.points, &field, &kind));
     TRY(deepest_valley(job, &sample, &field, kind, &valley));
-    if (valley >= SHALLOW_VALLEY)
+    if (valley >= SHALLOW_VALLEY || (kind == BY_STUDENT && field.model_overlaps))
         job_warn(
             job,
             "No method finds %d clear groups in the covariates: some border runs through rows as dense as the groups "
@@ -190,12 +183,12 @@ mixkde_status choose_method(job_state *job, memory_pool *pool, const point_set *
             groups);
     clustering->judged = sample.rows;
     clustering->judged_count = sample.judge.points.n;
-    clustering->candidate_count = CANDIDATE_COUNT;
-    for (candidate_kind each = 0; each < CANDIDATE_COUNT; each++) {
-        clustering->candidates[each] =
-            (mixkde_candidate){CANDIDATE_NAMES[each], groups, score_of(&field, each, sample.judge.points.n)};
-        clustering->candidate_labels[each] = field.labels[each];
-    }
+    for (candidate_kind each = 0; each < CANDIDATE_COUNT; each++)
+        if (field.verdicts[each].unassigned < 1) {
+            clustering->candidates[clustering->candidate_count] =
+                (mixkde_candidate){CANDIDATE_NAMES[each], groups, score_of(&field, each, sample.judge.points.n)};
+            clustering->candidate_labels[clustering->candidate_count++] = field.labels[each];
+        }
     TRY(apply(job, pool, points, &sample, &field, kind, clustering));
     explain(clustering, why[kind <= BY_ROBUST ? clustering->method == MIXKDE_METHOD_ROBUST : kind],
             sample.rows ? sample.judge.points.n : 0);
@@ -222,7 +215,8 @@ mixkde_status choose_groups(job_state *job, const point_set *points, point_clust
         TRY(gather_candidates(job, &scratch, &sample, groups, &field));
         TRY(pick(job, &sample.judge.points, &field, &kind));
         TRY(deepest_valley(job, &sample, &field, kind, &valley));
-        if (field.verdicts[kind].smallest < JUDGE_NEIGHBOURS || field.verdicts[kind].unassigned > TOLERATED_UNASSIGNED)
+        if (field.verdicts[kind].smallest < JUDGE_NEIGHBOURS ||
+            field.verdicts[kind].unassigned > TOLERATED_UNASSIGNED || (kind == BY_STUDENT && field.model_overlaps))
             valley = fmax(valley, 1); /* chance clumps have valleys too */
         clustering->evidence[clustering->evidence_count++] = (mixkde_candidate){CANDIDATE_NAMES[kind], groups, valley};
         clustering->groups = valley < fmax(deepest, CLEAR_VALLEY) ? groups : clustering->groups;
@@ -247,5 +241,6 @@ mixkde_status student_alone(job_state *job, const point_set *points, int32_t gro
         return REFUSE(job, "--method student needs %d distinct rows for each of at most %d groups; try --method kmeans",
                       LEAST_ROWS_PER_GROUP, MOST_JUDGED_GROUPS);
     TRY(gather_candidates(job, &pool, &sample, groups, &field));
-    return label_by_model(job, points, &field, labels);
+    label_by_model(job, points, &field, labels);
+    return MIXKDE_OK;
 }

@@ -81,7 +81,7 @@ static mixkde_status review(job_state *job, const point_set *points, const point
         job_warn(job, "Group %d has only %lld row%s. %s", groups, (long long)sizes[groups],
                  sizes[groups] == 1 ? "" : "s",
                  job->options.method == MIXKDE_METHOD_SINGLE
-                     ? "Single linkage often splits off outliers; try --method auto, --method robust or --standardize."
+                     ? "Single linkage often splits off outliers; try --method auto or --method robust."
                      : "It may be outliers; try fewer groups, another --method or --standardize.");
     return MIXKDE_OK;
 }

@@ -86,7 +86,7 @@ static mixkde_status try_widths(job_state *job, memory_pool *pool, dense_problem
     ALLOC(pool, sizes, problem->groups + 1);
     neighbour_distances(problem, 1);
     TRY(job->cpu->sort(&job->run, problem->scale, NULL, n));
-    use_width(problem, 4 * problem->scale[9 * n / 10]);
+    use_width(problem, 2 * problem->scale[9 * n / 10]);
     double least = INFINITY;
     for (int attempt = 0; attempt < TRIED_WIDTHS; attempt++) {
         double distortion = 0;

@@ -10,7 +10,7 @@ static const double SETTLED = 1e-4; /* gain in log likelihood per row */
 static const double POOLED_ROWS =
     0.5; /* each group's scatter borrows this many rows, per dimension, from all groups' */
 static const double LEAST_SPREAD = 1e-8;
-static const double SURE = 0.9; /* the least probability of its group for a row to be sure */
+static const double SURE = 0.85; /* the least probability of its group for a row to be sure */
 static const int FREEDOMS[] = {2, 6, 40};
 
 typedef struct student_work {

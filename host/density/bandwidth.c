@@ -183,7 +183,8 @@ static mixkde_status borrow(job_state *job, memory_pool *pool, const value_sampl
     const bool pooled_varies = pooled && pooled->high > pooled->low;
     if (pooled_varies) {
         TRY(sample_sort(job, pool, pooled));
-        const sample_spread spread = measure_spread(job, pooled);
+        sample_spread spread = measure_spread(job, pooled);
+        spread.n = (double)sample->count; /* it borrows the spread, not the precision */
         choice->bandwidth = silverman(&spread);
     } else {
         choice->bandwidth =
@@ -194,7 +195,7 @@ static mixkde_status borrow(job_state *job, memory_pool *pool, const value_sampl
     write_message(choice->warning, sizeof choice->warning,
                   "%s, so the bandwidth is %s. Set --bandwidth to choose another.",
                   sample->count == 1 ? "there is only one value" : "all values are equal",
-                  pooled_varies ? "borrowed from all groups together" : "arbitrary");
+                  pooled_varies ? "based on the spread of all groups together" : "arbitrary");
     return MIXKDE_OK;
 }
 

@@ -116,6 +116,10 @@ static mixkde_status fit_group(response_fit *fit, int32_t g, const density_curve
     density->t = curve.t;
     density->density = curve.density;
     if (job->options.bands > 0) {
+        enum { FEW_VALUES = 20 };
+        if (density->size < FEW_VALUES)
+            job_warn(job, "%.80s, group %d: with fewer than %d values, the bands are too narrow to trust.", fit->name,
+                     g + 1, FEW_VALUES);
         double *ends;
         ALLOC(arrays, ends, 2 * curve.count);
         density->lower = ends;

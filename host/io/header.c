@@ -82,8 +82,9 @@ static bool lacks_first_name(const header_search *search, const record_shape *re
 static int first_full_row(const header_search *search) {
     for (int i = 0; i < search->count; i++) {
         const record_profile profile = profile_of(search, search->records[i].start, 0);
-        if (spans_row(search, &search->records[i]) && profile.numbers_for_numbers && !profile.texts_for_numbers &&
-            2 * profile.filled > search->data_fields)
+        const bool key_and_value = search->data_fields > 2 && profile.filled == 2 && profile.numbers == 1;
+        if (!key_and_value && spans_row(search, &search->records[i]) && profile.numbers_for_numbers &&
+            !profile.texts_for_numbers && 2 * profile.filled > search->data_fields)
             return i;
     }
     return search->count;

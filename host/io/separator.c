@@ -63,7 +63,7 @@ static bool is_one_column(const text_table *table, char separator) {
         const cell_reading reading = read_cell(field_or_empty(&cursor).text, table->wishes.missing);
         const bool split = measure_record(records[i].start, table->end, separator).fields > 1;
         if (!is_number(reading) && !reading.missing)
-            return i < count - 1 && (!split || some_unsplit);
+            return i < count - 1 && (some_unsplit || (!split && records[i].next == records[i + 1].start));
         some_unsplit = some_unsplit || !split;
     }
     return false;

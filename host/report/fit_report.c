@@ -61,7 +61,7 @@ static void start_group_row(const report_page *page, const fit_result *result, i
 
 static void put_groups(const report_page *page, const fit_result *result) {
     const mixkde_result *shown = &result->shown;
-    table_start(page, "Group|Rows|Weight|Standard error");
+    table_start(page, "Group|Rows|Weight|S.e.");
     for (int32_t g = 0; g < LESSER(shown->groups, LISTED_GROUPS); g++) {
         start_group_row(page, result, g);
         page_element(page, "td", "%lld", (long long)result->groups[g].size);
