@@ -1,0 +1,121 @@
+/* An experiment ends with the same bytes after any fault, and on any number of threads or ranks. */
+#include "tests/support.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+SUITE(batch);
+
+#define PLAN "mixkde experiment --scenario rings --separation 0.75,0.8 --n 3000 --method single,kmeans --seed 5 --quiet"
+#define WHOLE PLAN " --reps 60 --threads 1 --out whole"
+#define SAME_AS_WHOLE "cmp r/results.csv whole/results.csv && cmp r/replications.csv whole/replications.csv"
+#define MPIRUN                                                                                                         \
+    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_btl=self,vader "                               \
+    "OMPI_MCA_oob_tcp_if_include=lo ASAN_OPTIONS=detect_leaks=0 exec mpirun --oversubscribe --bind-to none"
+
+enum { HEADER_LINES = 25 };
+
+Test(batch, resumes_after_interrupts_and_kills) {
+    static const int signals[] = {SIGINT, SIGKILL, SIGTERM};
+    SHELL(0, WHOLE);
+    for (int i = 0; i < COUNT_OF(signals); i++) {
+        const int before = GREATER(count_lines(read_file("r/record.txt")), HEADER_LINES);
+        const pid_t process = start_shell("exec env --default-signal " PLAN " --reps 100000 --threads 2 --out r");
+        await_lines("r/record.txt", before + 2);
+        kill(process, signals[i]);
+        cr_assert_eq(wait_for(process), 128 + signals[i]);
+        if (signals[i] != SIGKILL)
+            MENTIONS(read_file("stderr"), "the same command carries on");
+    }
+    SHELL(0, "awk '!/^[12] / || $2 <= 60' r/record.txt >kept && cp kept r/record.txt && " PLAN
+             " --reps 60 --threads 3 --out r && " SAME_AS_WHOLE);
+    SHELL(0, "cmp -n $(wc -c <kept) kept r/record.txt");
+    cr_assert_eq(count_lines(read_file("r/record.txt")), HEADER_LINES + 120);
+}
+
+Test(batch, survives_torn_and_damaged_records) {
+    SHELL(0, WHOLE);
+    SHELL(0, "mkdir r; head -c 40 whole/record.txt >r/record.txt; " PLAN " --reps 60 --out r && " SAME_AS_WHOLE);
+    SHELL(0, "sed '30s/0\\./1./' whole/record.txt | head -c -50 >r/record.txt; " PLAN
+             " --reps 60 --out r && " SAME_AS_WHOLE);
+    cr_assert_eq(count_lines(read_file("r/record.txt")), HEADER_LINES + 121);
+}
+
+Test(batch, survives_a_full_disk) {
+    SHELL(0, WHOLE);
+    SHELL(1, "ulimit -f 8; " PLAN " --reps 60 --out r");
+    MENTIONS(read_file("stderr"), "recorded so far are safe");
+    SHELL(0, PLAN " --reps 60 --out r && " SAME_AS_WHOLE);
+}
+
+Test(batch, more_reps_extend_a_run_and_other_settings_are_refused) {
+    static const char *const changes[][2] = {{"--seed 6", "seed 5, and this one has seed 6"},
+                                             {"--n 200", "n 3000, and this one has n 200"},
+                                             {"--method single", "method"},
+                                             {"--bandwidth sj", "bandwidth sj"},
+                                             {"--separation 0.75", "more settings"},
+                                             {"--reps 59", "--reps"}};
+    SHELL(0, WHOLE " && " PLAN " --reps 25 --out r && " PLAN " --reps 60 --out r && " SAME_AS_WHOLE);
+    for (int i = 0; i < COUNT_OF(changes); i++) {
+        SHELL(2, PLAN " --reps 60 --out r %s", changes[i][0]);
+        MENTIONS(read_file("stderr"), changes[i][1]);
+    }
+    SHELL(2, "flock r/record.txt " PLAN " --reps 60 --out r");
+    MENTIONS(read_file("stderr"), "another process");
+    SHELL(2, "sed -i '1s/1/2/' r/record.txt; " PLAN " --reps 60 --out r");
+    MENTIONS(read_file("stderr"), "reads format 1");
+    SHELL(0, SAME_AS_WHOLE);
+}
+
+/* Written by version 1.0.0. Every later version must carry on from it. */
+Test(batch, reads_a_format_1_record) {
+    SHELL(0, "mkdir r; cp " MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt r/record.txt; mixkde experiment "
+                                              "--scenario rings --n 100 --method single --reps 3 --out r");
+    cr_assert_eq(count_lines(read_file("r/record.txt")),
+                 count_lines(read_file(MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt")) + 1);
+    SHELL(0, "grep -F \",oracle,1,$(awk '/^1 1 / { print $3 }' r/record.txt),\" r/replications.csv");
+}
+
+Test(batch, the_budget_limits_the_crew_and_a_dry_run_writes_nothing) {
+    SHELL(0, PLAN " --threads 4 --memory 10M --dry-run --out r");
+    MENTIONS(read_file("stdout"), "100 to run, 2 at a time");
+    MENTIONS(read_file("stdout"), "Estimated time");
+    SHELL(1, PLAN " --n 1e8 --memory 1G --out r");
+    MENTIONS(read_file("stderr"), "GiB of memory");
+    cr_assert_neq(access("r", F_OK), 0);
+}
+
+static void need_ranks(void) {
+    if (access(MIXKDE_BINARY_DIR "/libmixkde-mpi.so", F_OK) != 0 || wait_for(start_shell("command -v mpirun")) != 0) {
+        fputs("back end unavailable: MPI\n", stderr);
+        cr_skip_test("built without MPI");
+    }
+}
+
+SUITE(ranks);
+
+Test(ranks, give_the_same_bytes_even_after_one_is_killed) {
+    need_ranks();
+    SHELL(0, WHOLE);
+    const pid_t process = start_shell(MPIRUN " -n 3 bash -c 'echo $$ >rank$OMPI_COMM_WORLD_RANK; exec " PLAN
+                                             " --reps 100000 --threads 1 --out r'");
+    await_lines("r/record.txt", HEADER_LINES + 10);
+    kill((pid_t)strtol(read_file("rank2"), NULL, 10), SIGKILL);
+    cr_assert_neq(wait_for(process), 0);
+    SHELL(0, "awk '!/^[12] / || $2 <= 60' r/record.txt >kept && cp kept r/record.txt");
+    SHELL(0, MPIRUN " -n 2 " PLAN " --reps 60 --threads 2 --out r");
+    SHELL(0, SAME_AS_WHOLE);
+    SHELL(2, MPIRUN " -n 2 " PLAN " --reps 60 --seed 6 --out r");
+}
+
+Test(ranks, share_one_tree) {
+    need_ranks();
+    SHELL(0, "mixkde simulate blobs --n 3000 --dim 100 --groups 4 --separation 5 --out in.npy && mixkde cluster in.npy "
+             "--x 1:100 --groups 4 --method single --tree --out whole");
+    for (int ranks = 2; ranks <= 3; ranks++) {
+        SHELL(0, MPIRUN " -n %d mixkde cluster in.npy --x 1:100 --groups 4 --method single --tree --threads 1 --out r",
+              ranks);
+        SHELL(0, "cmp r/linkage.npy whole/linkage.npy");
+    }
+}
