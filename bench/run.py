@@ -1,0 +1,35 @@
+"""Compares mixkde with its peers in one run, and prints the tables of docs/performance.md."""
+
+import argparse
+import os
+import re
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from densities import densities
+from harness import Bench
+from jobs import jobs
+from trees import cliffs, gpu, trees
+
+SECTIONS = {section.__name__: section for section in (trees, cliffs, densities, jobs, gpu)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, required=True, help="the build folder")
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    parser.add_argument("--tables", nargs="+", type=Path, default=[], help="CSV files to add to the awkward inputs")
+    arguments = parser.parse_args()
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    peers = ", ".join(
+        f"{name} {version(name)}" for name in ("quitefastmst", "KDEpy", "statsmodels", "scikit-learn", "pandas")
+    )
+    print(f"{processor[1] if processor else os.uname().machine}, {len(os.sched_getaffinity(0))} cores. {peers}.")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.only:
+            SECTIONS[name](Bench(arguments.build.resolve(), Path(scratch), arguments.tables))
+
+
+if __name__ == "__main__":
+    main()
