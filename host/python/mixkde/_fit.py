@@ -1,0 +1,175 @@
+"""The main job."""
+
+import os
+import warnings
+import weakref
+from ctypes import POINTER, byref, c_int32, c_int64
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mixkde._data import Table
+from mixkde._library import Floats, InputError, MixkdeWarning, Option, address, as_floats, call, library, run
+from mixkde._structs import Fitted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Curve(NamedTuple):
+    """A density on its grid. The bands are None unless they were asked for."""
+
+    t: Floats
+    density: Floats
+    lower: Floats | None
+    upper: Floats | None
+
+
+def _copy(pointer: Any, *shape: int) -> NDArray[Any]:
+    return np.ctypeslib.as_array(pointer, shape).copy() if all(shape) else np.empty(shape)
+
+
+class Result:
+    """What `fit` found. Groups count from 1, so group g is at index g - 1 of the arrays by group.
+
+    `bandwidths`, `means`, `sds` and `quantiles` are by group, after a first axis by response if `y` had two dimensions.
+    """
+
+    def __init__(self, handle: Any, table: Table, by_response: bool) -> None:
+        weakref.finalize(self, library.mixkde_result_free, handle)
+        self._handle, self._table = handle, table
+        fitted = handle.contents
+        self.groups: int = fitted.groups
+        self.n: int = fitted.n
+        self.rows_dropped: int = fitted.rows_dropped
+        self.unassigned: int = fitted.unassigned
+        self.method: str = fitted.method.decode()
+        self.backend: str = fitted.backend.decode()
+        self.reason: str | None = fitted.reason and fitted.reason.decode()
+        self.tree_weight: float = fitted.tree_weight
+        self.radius: float = fitted.radius
+        self.gap: float = fitted.gap
+        self.misclassification: float = fitted.misclassification
+        self.warnings: list[str] = [text.decode() for text in fitted.warnings[: fitted.warning_count]]
+        self.evidence: dict[int, float] = {each.groups: each.score for each in fitted.evidence[: fitted.evidence_count]}
+        self.responses: list[str] = table.names["y"]
+        self.labels: NDArray[np.int32] = _copy(fitted.labels, fitted.rows)
+        self.memberships: Floats | None = (
+            _copy(fitted.memberships, fitted.rows, self.groups) if fitted.memberships else None
+        )
+        self.linkage: Floats | None = _copy(fitted.linkage, self.n - 1, 4) if fitted.linkage else None
+        numbers = range(1, self.groups + 1)
+        groups = [library.mixkde_result_group(handle, number).contents for number in numbers]
+        self.sizes: NDArray[np.int64] = np.array([group.size for group in groups])
+        self.weights: Floats = np.array([group.weight for group in groups])
+        self.weight_se: Floats = np.array([group.weight_se for group in groups])
+        self.group_names: list[str] = [
+            group.label.decode(errors="replace") if group.label else f"group {number}"
+            for number, group in zip(numbers, groups, strict=True)
+        ]
+
+        def gather(field: str) -> Floats:
+            values = np.array(
+                [[np.array(getattr(self._density(r, g), field)) for g in numbers] for r in range(fitted.responses)]
+            )
+            return values[0] if len(values) == 1 and not by_response else values
+
+        self.bandwidths: Floats = gather("bandwidth")
+        self.means: Floats = gather("mean")
+        self.sds: Floats = gather("sd")
+        self.quantiles: Floats = gather("quantiles")
+
+    def __repr__(self) -> str:
+        return f"<mixkde.Result: {self.n} rows by {self.method}, sizes {self.sizes.tolist()}>"
+
+    def _index(self, response: int | str) -> int:
+        if isinstance(response, str) and response not in self.responses:
+            raise InputError(f"there is no response {response!r}; there are {self.responses}")
+        return self.responses.index(response) if isinstance(response, str) else int(response)
+
+    def _density(self, response: int | str, group: int) -> Any:
+        found = library.mixkde_result_density(self._handle, c_int32(self._index(response)), c_int32(group))
+        if not found:
+            raise InputError(
+                f"there is no density for group {group} and response {response!r}; groups run from 1 to {self.groups}, and the responses are {self.responses}"
+            )
+        return found.contents
+
+    def density(self, t: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
+        """A group's density at the places `t`, in their shape. It reads `y` again, which must not have changed."""
+        self._density(response, group)
+        places = as_floats(t, "t")
+        values = np.empty(places.shape)
+        which = c_int32(self._index(response)), c_int32(group)
+        call(
+            library.mixkde_result_evaluate,
+            self._handle,
+            byref(self._table.data),
+            *which,
+            address(places),
+            c_int64(places.size),
+            address(values),
+        )
+        return values
+
+    def curve(self, group: int = 1, response: int | str = 0) -> Curve:
+        """A group's density on its grid."""
+        found = self._density(response, group)
+        lower, upper = (_copy(end, found.grid) if end else None for end in (found.lower, found.upper))
+        return Curve(_copy(found.t, found.grid), _copy(found.density, found.grid), lower, upper)
+
+    def plot(self, response: int | str = 0, ax: "Axes | None" = None) -> "Axes":
+        """Draws a response's density in each group, with Matplotlib."""
+        curves = [self.curve(group, response) for group in range(1, self.groups + 1)]
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots()[1]
+        lines = [ax.plot(curve.t, curve.density)[0] for curve in curves]
+        for curve, line in zip(curves, lines, strict=True):
+            if curve.lower is not None and curve.upper is not None:
+                ax.fill_between(curve.t, curve.lower, curve.upper, color=line.get_color(), alpha=0.2, linewidth=0)
+        ax.set_xlabel(self.responses[self._index(response)], parse_math=False)
+        ax.set_ylabel("density")
+        for text in ax.legend(lines, self.group_names).get_texts():
+            text.set_parse_math(False)
+        return ax
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the command's files, and its report, into `folder`."""
+        run(
+            {},
+            lambda settings: call(
+                library.mixkde_result_write, self._handle, byref(self._table.data), None, os.fsencode(folder), settings
+            ),
+        )
+
+
+def fit(
+    x: ArrayLike | None,
+    y: ArrayLike | None = None,
+    groups: int | str | None = None,
+    *,
+    labels: ArrayLike | None = None,
+    truth: ArrayLike | None = None,
+    **options: Option,
+) -> Result:
+    """Clusters the rows of `x` into `groups`, then estimates each group's density of each column of `y`.
+
+    Without `y` it only clusters. With `labels`, or with one group, `x` may be None. A row with a NaN in `x` is dropped
+    and gets the label -1; an unassigned row gets 0.
+    """
+    table, handle = Table(x, y, labels, truth), POINTER(Fitted)()
+    try:
+        run(
+            {"groups": groups, **options},
+            lambda settings: call(library.mixkde_fit, byref(table.data), settings, byref(handle)),
+        )
+    except BaseException:
+        library.mixkde_result_free(handle)
+        raise
+    result = Result(handle, table, y is not None and np.ndim(y) == 2)
+    for text in result.warnings:
+        warnings.warn(text, MixkdeWarning, stacklevel=2)
+    return result

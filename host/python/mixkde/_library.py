@@ -1,0 +1,116 @@
+"""Loads the library, and turns its calls into Python's: keywords in, exceptions out, and Ctrl-C between."""
+
+import contextlib
+import ctypes
+import numbers
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mixkde._structs import Density, Error, Group, Options, Progress
+
+Floats = NDArray[np.float64]
+Option = bool | int | float | str | tuple[float | None, float | None] | None
+
+library = ctypes.CDLL(str(Path(__file__).with_name("libmixkde.so")))
+library.mixkde_version.restype = ctypes.c_char_p
+library.mixkde_result_group.restype = ctypes.POINTER(Group)
+library.mixkde_result_density.restype = ctypes.POINTER(Density)
+
+
+class InputError(ValueError):
+    """The data or the options are wrong."""
+
+
+class DeviceError(RuntimeError):
+    """The GPU, or a library loaded on demand, is missing or failed."""
+
+
+class MixkdeWarning(UserWarning):
+    """The result stands, but deserves a look."""
+
+
+_EXCEPTIONS: dict[int, type[BaseException]] = {
+    1: InputError,
+    2: MemoryError,
+    3: OSError,
+    4: DeviceError,
+    5: KeyboardInterrupt,
+}
+
+
+def call(function: Callable[..., int], *arguments: Any) -> None:
+    """Calls a function whose last argument is its error."""
+    error = Error()
+    status = function(*arguments, ctypes.byref(error))
+    if status:
+        raise _EXCEPTIONS[status](error.message.decode(errors="replace"))
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return ":".join("" if end is None else _as_text(end) for end in value)
+    if isinstance(value, numbers.Integral | np.bool_):
+        return str(int(value))
+    return repr(float(value)) if isinstance(value, numbers.Real) else str(value)
+
+
+def run(settings: Mapping[str, Option], work: Callable[[Any], None]) -> None:
+    """Runs `work` with a pointer to the options, on a thread of its own, so that this one can hear Ctrl-C."""
+    options, interrupted, finished = Options(), threading.Event(), threading.Event()
+    failures: list[BaseException] = []
+    library.mixkde_options_init(ctypes.byref(options), ctypes.c_size_t(ctypes.sizeof(options)))
+    for name, value in settings.items():
+        if value is not None:
+            call(library.mixkde_options_set, ctypes.byref(options), name.encode(), _as_text(value).encode())
+    options.progress = Progress(lambda user, stage, fraction: interrupted.is_set())
+
+    def attempt() -> None:
+        try:
+            work(ctypes.byref(options))
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    thread = threading.Thread(target=attempt)
+    try:
+        thread.start()
+        while not finished.wait(0.1):
+            pass
+    finally:
+        interrupted.set()
+        while thread.ident and not finished.is_set():  # the arrays must outlive the call
+            with contextlib.suppress(KeyboardInterrupt):
+                finished.wait()
+    if failures:
+        raise failures[0]
+
+
+def as_floats(values: ArrayLike, name: str) -> Floats:
+    """The array itself if it is contiguous float64. Masked and missing values become NaN."""
+    try:
+        if np.ma.isMaskedArray(values):
+            values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+        if hasattr(values, "isna") and hasattr(values, "to_numpy"):
+            values = values.to_numpy(dtype=np.float64, na_value=np.nan)
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return np.require(values, np.float64, ["C", "A", "E"])
+    except (TypeError, ValueError) as cause:
+        raise InputError(f"{name} must hold real numbers: {cause}") from cause
+
+
+def as_matrix(values: ArrayLike, name: str) -> Floats:
+    array = as_floats(values, name)
+    if array.ndim not in (1, 2):
+        raise InputError(f"{name} must have one or two dimensions, not {array.ndim}")
+    return array[:, None] if array.ndim == 1 else array
+
+
+def address(array: NDArray[Any]) -> ctypes.c_void_p:
+    return ctypes.c_void_p(array.ctypes.data)

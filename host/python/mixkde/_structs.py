@@ -1,0 +1,101 @@
+"""The structs of the C headers."""
+
+from ctypes import (
+    CFUNCTYPE,
+    POINTER,
+    Structure,
+    c_char,
+    c_char_p,
+    c_double,
+    c_int,
+    c_int32,
+    c_int64,
+    c_size_t,
+    c_uint64,
+    c_void_p,
+)
+from typing import Any
+
+Progress = CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
+Doubles = POINTER(c_double)
+Integers = POINTER(c_int32)
+Texts = POINTER(c_char_p)
+
+
+def _fields(*runs: tuple[str, Any]) -> list[tuple[str, Any]]:
+    return [(name, kind) for names, kind in runs for name in names.split()]
+
+
+class Error(Structure):
+    _fields_ = _fields(("message", c_char * 1024))
+
+
+class Options(Structure):
+    _fields_ = _fields(
+        ("size", c_size_t),
+        ("backend threads", c_int32),
+        ("seed", c_uint64),
+        ("progress", Progress),
+        ("progress_user team", c_void_p),
+        ("method groups standardize tree attach refine restarts neighbours", c_int32),
+        ("width", c_double),
+        ("rule kernel", c_int32),
+        ("bandwidth", c_double),
+        ("grid", c_int64),
+        ("range_low range_high bounds_low bounds_high tolerance bands", c_double),
+        ("resamples", c_int64),
+    )
+
+
+class Choice(Structure):
+    _fields_ = _fields(("bandwidth", c_double), ("rule", c_char_p), ("warning", c_char * 512))
+
+
+class Data(Structure):
+    _fields_ = _fields(
+        ("size", c_size_t),
+        ("rows", c_int64),
+        ("x y", c_void_p),
+        ("x_columns y_columns", c_int32),
+        ("x_names y_names", Texts),
+        ("labels", c_void_p),
+        ("label_names", Texts),
+        ("truth", c_void_p),
+    )
+
+
+class Group(Structure):
+    _fields_ = _fields(("size", c_int64), ("weight weight_se", c_double), ("label", c_char_p))
+
+
+class Density(Structure):
+    _fields_ = _fields(
+        ("size", c_int64),
+        ("bandwidth", c_double),
+        ("rule", c_char_p),
+        ("mean sd", c_double),
+        ("quantiles", c_double * 5),
+        ("grid", c_int64),
+        ("t density lower upper", Doubles),
+    )
+
+
+class Candidate(Structure):
+    _fields_ = _fields(("method", c_char_p), ("groups", c_int32), ("score", c_double))
+
+
+class Fitted(Structure):
+    _fields_ = _fields(
+        ("rows n rows_dropped unassigned", c_int64),
+        ("groups responses", c_int32),
+        ("method backend reason", c_char_p),
+        ("labels", Integers),
+        ("memberships linkage", Doubles),
+        ("tree_weight radius gap misclassification", c_double),
+        ("longest_count", c_int32),
+        ("longest_edges", Doubles),
+        ("candidate_count evidence_count", c_int32),
+        ("candidates evidence", POINTER(Candidate)),
+        ("warning_count", c_int32),
+        ("warnings", Texts),
+    )

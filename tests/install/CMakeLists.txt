@@ -1,0 +1,12 @@
+# A user's project. It fetches mixkde from MIXKDE_URL if that is set, and otherwise finds an install.
+cmake_minimum_required(VERSION 3.22)
+project(user C)
+if(MIXKDE_URL)
+  include(FetchContent)
+  FetchContent_Declare(mixkde GIT_REPOSITORY ${MIXKDE_URL} GIT_TAG ${MIXKDE_TAG})
+  FetchContent_MakeAvailable(mixkde)
+else()
+  find_package(mixkde 1 REQUIRED)
+endif()
+add_executable(user main.c)
+target_link_libraries(user PRIVATE mixkde::mixkde)

@@ -1,0 +1,116 @@
+"""The installed Python package, against SciPy and R."""
+
+import json
+import os
+import signal
+import threading
+import tracemalloc
+from pathlib import Path
+
+import mixkde
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from scipy.cluster import hierarchy
+from scipy.stats import gaussian_kde
+
+PENGUINS = pd.read_csv(Path(__file__).parents[1] / "data" / "penguins.csv")
+COVARIATES = PENGUINS[["bill_depth_mm", "flipper_length_mm"]]
+rng = np.random.default_rng(1)
+
+
+def test_the_main_job_on_a_data_frame(tmp_path):
+    result = mixkde.fit(COVARIATES, PENGUINS.body_mass_g, groups=2, standardize=True, truth=PENGUINS.species, bands=0.9)
+    assert result.sizes.tolist() == [219, 123] and result.labels[3] == -1 and result.method == "single"
+    np.testing.assert_allclose(result.weights, [219 / 342, 123 / 342])
+    np.testing.assert_allclose(result.bandwidths, [150.33, 198.50], rtol=1e-3)
+    assert result.misclassification == pytest.approx(68 / 342)
+    gentoo, t = PENGUINS.body_mass_g[result.labels == 2], np.array([5500, 4000, 5000.0])
+    np.testing.assert_allclose(
+        result.density(t, 2), gaussian_kde(gentoo, result.bandwidths[1] / gentoo.std())(t), rtol=1e-8
+    )
+    np.testing.assert_allclose(result.quantiles[1], gentoo.quantile([0.05, 0.25, 0.5, 0.75, 0.95]))
+    axes = result.plot(ax=Figure().subplots())
+    assert len(axes.lines) == 2 and len(axes.collections) == 2 and axes.get_xlabel() == "body_mass_g"
+    result.write(tmp_path)
+    assert json.loads((tmp_path / "summary.json").read_text())["x"] == list(COVARIATES)
+
+
+def test_labels_several_responses_and_missing_values():
+    y = PENGUINS[["body_mass_g", "bill_length_mm"]].convert_dtypes()
+    result = mixkde.fit(None, y, labels=PENGUINS.sex, bandwidth="silverman", bounds=(0, None))
+    assert result.group_names == ["male", "female"] and result.rows_dropped == 11
+    np.testing.assert_allclose(result.means.T, y.groupby(PENGUINS.sex).mean().astype(float)[::-1])
+    curve = result.curve(2, "bill_length_mm")
+    np.testing.assert_allclose(result.density(curve.t, 2, "bill_length_mm"), curve.density, atol=1e-9)
+
+
+def test_refined_densities_are_weighted_by_the_memberships():
+    group = np.arange(400) % 2
+    y = rng.normal(size=400) + 3 * group
+    result = mixkde.fit(rng.normal(size=(400, 2)) + 2.5 * group[:, None], y, groups=2, refine=True, tree=True)
+    weights, h = result.memberships[:, 0], result.bandwidths[0]
+    wanted = np.average(np.exp(-0.5 * ((1 - y) / h) ** 2), weights=weights) / (h * np.sqrt(2 * np.pi))
+    assert result.density(1.0, 1) == pytest.approx(wanted, rel=1e-8) and result.linkage.shape == (399, 4)
+
+
+@pytest.mark.parametrize("columns", [1, 3, 60])
+def test_linkage_stands_in_for_scipy(columns):
+    x = rng.normal(size=(500, columns))
+    ours, theirs = mixkde.linkage(x, "single"), hierarchy.linkage(x, "single")
+    np.testing.assert_allclose(ours, theirs, rtol=1e-12)
+    assert np.array_equal(hierarchy.fcluster(ours, 7, "maxclust"), hierarchy.fcluster(theirs, 7, "maxclust"))
+    assert hierarchy.dendrogram(ours, no_plot=True)["leaves"] == hierarchy.dendrogram(theirs, no_plot=True)["leaves"]
+
+
+def test_bandwidth_and_kde_stand_alone():
+    y = PENGUINS.bill_length_mm[PENGUINS.species != "Gentoo"]
+    assert mixkde.bandwidth(y) == pytest.approx(1.06404, rel=1e-3)
+    assert mixkde.bandwidth(y, "sj") == pytest.approx(1.12498, rel=1e-3)
+    t = np.linspace(30, 60, 12).reshape(3, 4)
+    np.testing.assert_allclose(
+        mixkde.kde(y, t, bandwidth=np.float32(2)).ravel(), gaussian_kde(y.dropna(), 2 / y.std())(t.ravel()), rtol=1e-7
+    )
+    assert mixkde.kde(np.ma.masked_equal([0, 9], 9), 0, bandwidth=1) == pytest.approx(1 / np.sqrt(2 * np.pi))
+
+
+def test_a_contiguous_array_is_not_copied():
+    x = rng.normal(size=(4000, 200))
+    tracemalloc.start()
+    mixkde.fit(x, groups=2, method="kmeans", restarts=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < x.nbytes / 10
+
+
+@pytest.mark.parametrize(
+    "work, named",
+    [
+        (lambda: mixkde.fit([1, 1, 1], [1, 2, 3], groups=2), "distinct"),
+        (lambda: mixkde.fit([1, 2, 3], [1, 2], groups=2), "rows"),
+        (lambda: mixkde.fit([1, 2, 3], groups=2, metod="single"), "metod"),
+        (lambda: mixkde.fit(PENGUINS, groups=2), "real numbers"),
+        (lambda: mixkde.fit(None, [1, 2, 4], groups=1).density([0], 2), "group 2"),
+        (lambda: mixkde.linkage([1, 2, 3]), "distances"),
+        (lambda: mixkde.kde([1, np.inf], [0]), "row 2"),
+    ],
+)
+def test_errors_become_exceptions(work, named):
+    with pytest.raises(ValueError, match=named):
+        work()
+
+
+def test_warnings_become_warnings():
+    with pytest.warns(mixkde.MixkdeWarning, match="equal"):
+        mixkde.bandwidth([3, 3, 3])
+    with pytest.warns(mixkde.MixkdeWarning, match="only 1 row"):
+        mixkde.fit(np.r_[rng.normal(size=99), 50], groups=2, method="single")
+
+
+def test_ctrl_c_stops_a_long_call():
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        mixkde.kde(rng.normal(size=10**6), rng.normal(size=10**6), bandwidth=1, tolerance=0)  # 10^12 terms
+    signal.signal(signal.SIGINT, previous)
