@@ -1,6 +1,6 @@
 # The yardsticks of bench/run.py. They are built for this machine, and only on request.
 add_executable(mixkde_peak EXCLUDE_FROM_ALL peak.c)
-target_link_libraries(mixkde_peak PRIVATE mixkde_flags OpenMP::OpenMP_C)
+target_link_libraries(mixkde_peak PRIVATE mixkde_flags OpenMP::OpenMP_C m)
 target_compile_options(mixkde_peak PRIVATE -O3 -march=native)
 add_custom_target(mixkde_bench_tools DEPENDS mixkde_peak)
 

@@ -44,3 +44,21 @@ def densities(bench: Bench) -> None:
     ours, h = estimate(bench, small, "cv-ml")
     require(np.isclose(h, model.bw[0], rtol=0.01), "the cross-validated bandwidth")
     row("10⁴ values, `cv-ml`", f"statsmodels {seconds(theirs)}", seconds(ours), f"{times(theirs / ours)} faster")
+
+
+def bands(bench: Bench) -> None:
+    heading("Coverage of 95% bands: 200 samples of 400 rows, at 9 places within 2 of the mean.", "Groups", "Coverage")
+    path = bench.scratch / "in.npy"
+    for name, grouping in (
+        ("known", ("--labels", 3)),
+        ("by `auto`", ("--x", 1, "--groups", 2)),
+        ("by `kmeans`", ("--x", 1, "--groups", 2, "--method", "kmeans")),
+    ):
+        covered = []
+        for seed in range(200):
+            bench.tool("mixkde", "simulate", "uniform", "--n", 400, "--shift", 2, "--seed", seed, "--out", path)
+            bench.once("fit", path, "--y", 2, *grouping, "--bands", 0.95, "--grid", 9, "--range", "-4:0")
+            t, lower, upper = (bench.column("densities.csv", index)[:9] for index in (2, 4, 5))
+            truth = np.exp(-0.5 * (t + 2) ** 2) / np.sqrt(2 * np.pi)
+            covered.append((lower <= truth) & (truth <= upper))
+        row(name, f"{np.mean(covered):.1%}")

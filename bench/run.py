@@ -7,12 +7,12 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from densities import densities
+from densities import bands, densities
 from harness import Bench
 from jobs import jobs
 from trees import cliffs, gpu, trees
 
-SECTIONS = {section.__name__: section for section in (trees, cliffs, densities, jobs, gpu)}
+SECTIONS = {section.__name__: section for section in (trees, cliffs, densities, bands, jobs, gpu)}
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ endif()
 file(GLOB test_sources CONFIGURE_DEPENDS *.c)
 add_executable(mixkde_tests ${test_sources})
 target_link_libraries(mixkde_tests PRIVATE mixkde_objects ${MIXKDE_CRITERION} ${MIXKDE_JANSSON})
-target_link_options(mixkde_tests PRIVATE -Wl,--wrap=posix_memalign,--wrap=free)
+target_link_options(mixkde_tests PRIVATE -Wl,--wrap=posix_memalign,--wrap=free,--wrap=clock_gettime)
 target_compile_definitions(mixkde_tests PRIVATE
   MIXKDE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MIXKDE_BINARY_DIR="${PROJECT_BINARY_DIR}")
 target_compile_options(mixkde_tests PRIVATE -O1)
@@ -23,7 +23,7 @@ function(add_suite name suite)
     FAIL_REGULAR_EXPRESSION "Tested: 0 ;crashed during;Sanitizer" SKIP_REGULAR_EXPRESSION "back end unavailable")
 endfunction()
 
-foreach(suite automatic batch command experiment faults ranks table)
+foreach(suite automatic backend_choice batch command experiment faults ranks table)
   add_suite(${suite} ${suite})
 endforeach()
 

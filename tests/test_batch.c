@@ -71,7 +71,7 @@ Test(batch, more_reps_extend_a_run_and_other_settings_are_refused) {
 /* Written by version 1.0.0. Every later version must carry on from it. */
 Test(batch, reads_a_format_1_record) {
     SHELL(0, "mkdir r; cp " MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt r/record.txt; mixkde experiment "
-                                              "--scenario rings --n 100 --method single --reps 3 --out r");
+             "--scenario rings --n 100 --method single --reps 3 --out r");
     cr_assert_eq(count_lines(read_file("r/record.txt")),
                  count_lines(read_file(MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt")) + 1);
     SHELL(0, "grep -F \",oracle,1,$(awk '/^1 1 / { print $3 }' r/record.txt),\" r/replications.csv");

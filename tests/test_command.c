@@ -49,6 +49,12 @@ Test(command, a_later_run_leaves_none_of_an_earlier_runs_files) {
     cr_assert_str_eq(read_file("stdout"), "covariates.svg labels.csv mine.txt report.html summary.json ");
 }
 
+Test(command, output_follows_a_link_and_may_be_a_pipe) {
+    SHELL(0, "touch real; ln -s real link; mixkde simulate rings --out link && test -L link && mixkde simulate rings "
+             "--out /dev/stdout | cmp - real");
+    cr_assert_eq(count_lines(read_file("real")), 301);
+}
+
 Test(command, labels_make_the_oracle_and_a_missing_response_drops_no_row) {
     write_text("in", "g,y,z\n0,1,1\n0,2,\nb,5,\n0,4,3\n,9,9\nb,7,\n");
     SHELL(0, "mixkde fit in --labels g --y y,z --bandwidth 1 --grid 3 --range -1:1 --out r");
@@ -132,6 +138,7 @@ Test(command, wrong_options_exit_2_and_name_the_cause) {
         {"fit missing.csv --y 4 --groups 1", "missing.csv"},
         {"cluster p --x 3 --groups 2 --refine", "--refine"},
         {"distances p --x 3 --out p", "would be lost"},
+        {"fit labels.csv --y 4 --groups 1 --out .", "would be lost"},
         {"curves p --readings 3:6 --window 3:9 --out v", "--window 3:9"},
         {"simulate rings --separation 0.5 --out v", "overlap"},
         {"simulate blobs --n 3 --groups 5 --out v", "--groups 5"},
@@ -140,7 +147,7 @@ Test(command, wrong_options_exit_2_and_name_the_cause) {
         {"experiment --scenario rings --memory lots --out v", "--memory"},
         {"frobnicate", "frobnicate"},
     };
-    SHELL(0, "cp " PENGUINS " p");
+    SHELL(0, "cp " PENGUINS " p; cp p labels.csv");
     for (int i = 0; i < COUNT_OF(cases); i++) {
         SHELL(2, "mixkde %s", cases[i][0]);
         MENTIONS(read_file("stderr"), cases[i][1]);

@@ -195,6 +195,28 @@ Test(tree, neighbours_are_exact) {
     }
 }
 
+Test(tree, shares_together_cover_every_pair) {
+    enum { N = 500, SHARES = 3 };
+    job_state *job = test_job("");
+    const point_set points = make_points(job, NORMAL, N, 30).points;
+    double *nearest = NEW(double, N);
+    for (int32_t share = 0; share < SHARES; share++) {
+        SCOPED_SEARCH(search);
+        OK(search_start(job, &points, SEARCH_PRODUCTS, &search));
+        OK(search_make_lists(&search, N, 3));
+        OK(search.kernels->search_all(&job->run, search.state, share, SHARES, &search.lists));
+        for (int32_t p = 0; p < N; p++)
+            nearest[search.state->row[p]] =
+                fmin(share ? nearest[search.state->row[p]] : INFINITY, search.lists.squared[3 * p]);
+    }
+    for (int32_t row = 0; row < N; row++) {
+        double wanted = INFINITY;
+        for (int32_t other = 0; other < N; other++)
+            wanted = other == row ? wanted : fmin(wanted, edge_between(&points, row, other).squared);
+        NEAR(nearest[row], wanted, 0);
+    }
+}
+
 Test(tree, distance_rows_are_the_formula_bit_for_bit) {
     enum { N = 301, ROWS = 11 };
     job_state *job = test_job("");

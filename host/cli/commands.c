@@ -11,6 +11,14 @@ static mixkde_status require(const command_line *line, const char *value, const 
                           COMMANDS[line->command].example);
 }
 
+mixkde_status spare_input(const char *input, const char *output, mixkde_error *error) {
+    struct stat read, written;
+    if (stat(input, &read) == 0 && stat(output, &written) == 0 && S_ISREG(read.st_mode) &&
+        read.st_dev == written.st_dev && read.st_ino == written.st_ino)
+        return refuse(error, "%s is the input, and would be lost; give another --out", output);
+    return MIXKDE_OK;
+}
+
 static mixkde_status write_distances(const command_line *line, mixkde_table *table, mixkde_error *error) {
     mixkde_columns x;
     int64_t dropped = 0;
@@ -42,12 +50,10 @@ static mixkde_status write_curves(const command_line *line, mixkde_table *table,
 
 static mixkde_status convert_table(const command_line *line, mixkde_error *error) {
     const bool curves = line->command == CURVES;
-    struct stat input, output;
+
     CHECK(require(line, curves ? line->readings : line->x, curves ? "--readings" : "--x", error));
     CHECK(require(line, curves ? line->window : "", "--window", error));
-    if (stat(line->inputs[0], &input) == 0 && stat(line->out, &output) == 0 && S_ISREG(input.st_mode) &&
-        input.st_dev == output.st_dev && input.st_ino == output.st_ino)
-        return refuse(error, "--out names the input, %s, which would be lost; give another name", line->out);
+    CHECK(spare_input(line->inputs[0], line->out, error));
     mixkde_table *table = NULL;
     CHECK(mixkde_table_open(line->inputs[0], &line->format, &line->options, &table, error));
     const mixkde_status status = (curves ? write_curves : write_distances)(line, table, error);

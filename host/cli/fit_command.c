@@ -1,10 +1,12 @@
 #include "host/cli/commands.h"
 #include "host/cli/terminal.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 static mixkde_status read_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
     mixkde_columns x = {0}, y = {0};
@@ -122,6 +124,26 @@ static mixkde_status fit_batch(const command_line *line, const file_batch *batch
     return worst;
 }
 
+/* A wrong --out should fail before the work, not after it. */
+static mixkde_status check_folder(const command_line *line, mixkde_error *error) {
+    static const char *const tables[] = {"labels.csv", "densities.csv", "memberships.csv", "summary.csv",
+                                         "linkage.npy"};
+    char path[2 * PATH_MAX];
+    if (!*line->out)
+        return refuse(error, "--out needs a name");
+    for (int64_t i = 0; i < (int64_t)line->input_count * COUNT_OF(tables); i++) {
+        snprintf(path, sizeof path, "%s/%s", line->out, tables[i % COUNT_OF(tables)]);
+        CHECK(spare_input(line->inputs[i / COUNT_OF(tables)], path, error));
+    }
+    snprintf(path, sizeof path, "%s%s/.", *line->out == '/' ? "" : "./", line->out);
+    for (char *slash; access(path, W_OK) != 0; *slash = '\0') /* up to the first folder that exists */
+        if (errno != ENOENT || !(slash = strrchr(path, '/')) || slash == path)
+            return errno == ENOENT
+                       ? MIXKDE_OK
+                       : refuse(error, "cannot write in %s: %s. Give another --out", line->out, strerror(errno));
+    return MIXKDE_OK;
+}
+
 static mixkde_status check_options(const command_line *line, mixkde_error *error) {
     if (line->command == FIT && !line->y)
         return refuse(error, "`fit` needs --y, the responses; for the groups alone, use `cluster`");
@@ -129,7 +151,7 @@ static mixkde_status check_options(const command_line *line, mixkde_error *error
         return refuse(error, "the number of groups is missing; give --groups M, --groups auto or --labels");
     if (!line->labels && !line->x && line->options.groups != 1)
         return refuse(error, "there are no covariates to cluster on; give --x");
-    return line->out && !*line->out ? refuse(error, "--out needs a name") : MIXKDE_OK;
+    return line->out ? check_folder(line, error) : MIXKDE_OK;
 }
 
 mixkde_status run_fit(const command_line *line, mixkde_error *error) {

@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -12,6 +14,7 @@ struct output_file {
     struct output_file *next;
     text_sink sink;
     const char *path, *temporary;
+    const char *target; /* the path, or where it leads if it is a link */
     bool has_temporary; /* that name exists */
     bool streamed;      /* a pipe or a device, which is written directly */
     int replaced;       /* holds the earlier file open, so that renaming over it takes no time */
@@ -44,9 +47,12 @@ mixkde_status make_folders(job_state *job, const char *folder) {
 }
 
 static mixkde_status open_file(output_set *set, struct output_file *file) {
-    const char *slash = strrchr(file->path, '/'), *folder;
+    char resolved[PATH_MAX];
+    ALLOC_WITH(file->target, span_copy(&set->pool, span_of(realpath(file->path, resolved) ? resolved : file->path)));
+    const char *slash = strrchr(file->target, '/'), *folder;
     ALLOC_WITH(folder,
-               slash ? span_copy(&set->pool, (text_span){file->path, GREATER((size_t)(slash - file->path), 1)}) : ".");
+               slash ? span_copy(&set->pool, (text_span){file->target, GREATER((size_t)(slash - file->target), 1)})
+                     : ".");
     ALLOC_WITH(file->temporary, pool_printf(&set->pool, "%s/.mixkde-%d-%p.part", folder, getpid(), (void *)file));
     TRY(make_folders(set->job, folder));
     struct stat facts;
@@ -111,7 +117,7 @@ mixkde_status outputs_commit(output_set *set) {
     TRY(outputs_check(set));
     TRY(job_progress(set->job, 1, 0));
     for (struct output_file *file = set->first; file; file = file->next) {
-        if (file->has_temporary && rename(file->temporary, file->path) != 0)
+        if (file->has_temporary && rename(file->temporary, file->target) != 0)
             return write_failure(set->job, file->path, errno);
         file->has_temporary = false;
     }

@@ -133,7 +133,7 @@ mixkde_status search_all(const kernel_run *run, point_search *head, int32_t shar
             advance(run, 1 - std::pow(1 - static_cast<double>(offset) / strips, 2)); // a full queue holds the host back
             launch(device, refresh_limits, blocks_for(n), best, 0, n);
             for (int32_t strip = 0; strip + offset < strips; strip++) {
-                if ((strip + offset) % shares != share)
+                if ((strip + offset) * side / full_side(run) % shares != share)
                     continue;
                 if (offset == 0)
                     scan_diagonal(device, search, best, strip * side);

@@ -92,7 +92,8 @@ class Result:
         found = library.mixkde_result_density(self._handle, c_int32(self._index(response)), c_int32(group))
         if not found:
             raise InputError(
-                f"there is no density for group {group} and response {response!r}; groups run from 1 to {self.groups}, and the responses are {self.responses}"
+                f"there is no density for group {group} and response {response!r}; "
+                f"groups run from 1 to {self.groups}, and the responses are {self.responses}"
             )
         return found.contents
 

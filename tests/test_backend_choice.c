@@ -1,0 +1,59 @@
+/* When `--backend auto` takes the GPU. The CPU's own kernels play both parts, slowed or spoiled as a case needs. */
+#include "host/cluster/search.h"
+#include "tests/support.h"
+
+#include <time.h>
+
+SUITE(backend_choice);
+
+/* The linker sends the library's clock here. A slow pass moves it by an hour, so that nothing rests on real time. */
+static time_t skipped_seconds;
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker's names
+int __real_clock_gettime(clockid_t clock, struct timespec *now);
+
+int __wrap_clock_gettime(clockid_t clock, struct timespec *now) {
+    const int failure = __real_clock_gettime(clock, now);
+    now->tv_sec += skipped_seconds;
+    return failure;
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static mixkde_status slow_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
+                               neighbour_lists *lists) {
+    skipped_seconds += 3600;
+    return cpu_backend(0)->search_all(run, search, share, shares, lists);
+}
+
+static mixkde_status wrong_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
+                                neighbour_lists *lists) {
+    const mixkde_status status = cpu_backend(0)->search_all(run, search, share, shares, lists);
+    lists->squared[0] *= 2;
+    return status;
+}
+
+static bool goes_to_gpu(int32_t n, int32_t d, const backend *cpu, const backend *gpu, warning_list *warnings) {
+    job_state job;
+    SCOPED_SEARCH(search);
+    OK(job_start(&job, options_from("backend=auto threads=1"), &test_error));
+    job.cpu = job.kernels = cpu;
+    job.gpu = gpu;
+    job.gpu_tried = true;
+    job.warnings = warnings;
+    OK(search_start(&job, &(point_set){normal_values(1, (int64_t)n * d), n, d, 10}, SEARCH_ANY, &search));
+    return search.kernels == gpu;
+}
+
+Test(backend_choice, only_large_quadratic_work_goes_to_a_gpu_that_is_faster_and_right) {
+    backend fast = *cpu_backend(0), slow = fast, wrong = fast;
+    warning_list *warnings = NEW(warning_list, 1);
+    slow.search_all = slow_pass;
+    wrong.search_all = wrong_pass;
+    cr_assert(goes_to_gpu(25000, 100, &slow, &fast, warnings));
+    cr_assert(!goes_to_gpu(25000, 100, &fast, &slow, warnings));
+    cr_assert(!goes_to_gpu(2000, 100, &slow, &fast, warnings));
+    cr_assert(!goes_to_gpu(200000, 5, &slow, &fast, warnings));
+    cr_assert_eq(warnings->count, 0);
+    cr_assert(!goes_to_gpu(25000, 100, &slow, &wrong, warnings));
+    MENTIONS(warnings->text[0], "disagreed");
+}
