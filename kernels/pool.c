@@ -38,7 +38,7 @@ void *pool_grow(memory_pool *pool, void *old, int64_t used, int64_t count, size_
         memcpy(memory, old, (size_t)used * size);
         pool_drop(pool, old);
     }
-    return memory;
+    return memory; // NOLINT(clang-analyzer-unix.Malloc): the block dropped is the old one
 }
 
 void pool_drop(memory_pool *pool, const void *block) {

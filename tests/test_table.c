@@ -30,13 +30,10 @@ static const char CLEAN[] = "1.5 -2000|0.25 nan|3 1234.5";
 Test(table, spellings_give_the_same_values) {
     static const char *const spellings[] = {
         "a,b\n1.5,-2000\n0.25,\n3,1234.5",
-        "\xEF\xBB\xBF"
-        "a,b\r\n1.5,-2000\r\n.25,NA\r\n+3,1234.5\r\n\r\n",
+        "\357\273\277a,b\r\n1.5,-2000\r\n.25,NA\r\n+3,1234.5\r\n\r\n",
         "a\tb\r1.5\t-2e3\r0.25\t#N/A\r3\t1.2345D+03\r",
         "a;b\n1,5;-2.000\n0,25;null\n3;1.234,5\n",
-        "sep=|\nA | B \n1.5 | \xE2\x88\x92"
-        "2000\n0.25 | . \n3 | 1\xC2\xA0"
-        "234.5\n",
+        "sep=|\nA | B \n1.5 | \u22122000\n0.25 | . \n3 | 1\u00A0234.5\n",
         "a,b\n\"1,5\",\"-2 000\"\n\"0,25\",N/A\n3,\"1234,5\"\n",
         "a,b\n1.5,\"-2,000\"\n0.25,NaN\n3,\"1,234.5\"\n",
         "  a     b\n  1.5  -2000\n 0.25     NA  \n    3 1234.5\n",

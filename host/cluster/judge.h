@@ -28,7 +28,7 @@ typedef struct grouping_verdict {
     int64_t smallest;
 } grouping_verdict;
 
-mixkde_status judge_grouping(job_state *job, const grouping_judge *judge, const int32_t *labels, int32_t groups,
+mixkde_status judge_grouping(job_state *job, const grouping_judge *judge, const int32_t *given, int32_t groups,
                              grouping_verdict *verdict);
 
 #endif

@@ -18,9 +18,9 @@ mixkde_status search_start(job_state *job, const point_set *points, search_kind 
     SCOPED_SEARCH(other);
     other.kernels = job->gpu;
     if (other.kernels->search_open(&job->run, points, kind, &other.state) == MIXKDE_OK) { /* else it has no room */
-        const open_search on_cpu = *search;
+        search_release(search);
         *search = other;
-        other = on_cpu;
+        other.state = NULL;
         job->gpu_used = true;
     }
     return MIXKDE_OK;

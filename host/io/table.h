@@ -26,7 +26,7 @@ struct mixkde_table {
 };
 
 /* Reads table->source.bytes. */
-mixkde_status table_parse(job_state *job, mixkde_table *table, const mixkde_format *format);
+mixkde_status table_parse(job_state *job, mixkde_table *table, const mixkde_format *given);
 
 typedef struct column_choice {
     int32_t count;

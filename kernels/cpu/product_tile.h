@@ -91,9 +91,10 @@ INLINE void tile_report(tile_scores scores, const tile_side *rows, const tile_si
     }
 }
 
-#define EACH_SCORE(r, v)                                                                                               \
-    _Pragma("GCC unroll 8") for (int r = 0; (r) < TILE_ROWS; (r)++)                                                    \
-        _Pragma("GCC unroll 3") for (int v = 0; (v) < TILE_VECTORS; (v)++)
+/* Unrolled, so that the scores stay in registers. */
+#define EACH_SCORE                                                                                                     \
+    _Pragma("GCC unroll 8") for (int r = 0; r < TILE_ROWS; r++)                                                        \
+        _Pragma("GCC unroll 3") for (int v = 0; v < TILE_VECTORS; v++)
 
 /* Calls `handle` for each pair whose score reaches its row's limit or, if columns have limits, its column's. */
 INLINE void block_scan(const tile_side *rows, const tile_side *columns, int32_t d, hit_handler *handle, void *context) {
@@ -104,12 +105,12 @@ INLINE void block_scan(const tile_side *rows, const tile_side *columns, int32_t 
             for (int32_t row = 0; row < rows->count; row += TILE_ROWS) {
                 tile_scores scores;
                 if (k == 0) {
-                    EACH_SCORE(r, v) {
+                    EACH_SCORE {
                         scores[r][v] =
                             -vf_load(columns->half_norm + column + v * FLOAT_LANES) - rows->half_norm[row + r];
                     }
                 } else {
-                    EACH_SCORE(r, v) {
+                    EACH_SCORE {
                         scores[r][v] = (vfloat){0};
                     }
                 }
@@ -119,12 +120,12 @@ INLINE void block_scan(const tile_side *rows, const tile_side *columns, int32_t 
                               columns->panels + (int64_t)column * d + (int64_t)k * FLOAT_LANES, panel_floats,
                               LESSER(DEPTH_STEP, d - k));
                 if (k > 0) {
-                    EACH_SCORE(r, v) {
+                    EACH_SCORE {
                         scores[r][v] += carried[row / TILE_ROWS][r][v];
                     }
                 }
                 if (k + DEPTH_STEP < d) {
-                    EACH_SCORE(r, v) {
+                    EACH_SCORE {
                         carried[row / TILE_ROWS][r][v] = scores[r][v];
                     }
                 } else if (tile_has_hit(scores, rows->limit + row, columns->limit ? columns->limit + column : NULL)) {

@@ -76,8 +76,9 @@ static int32_t partition(const space_tree *tree, const double *column, double cu
         middle += column[p] < cut;
     int32_t left[SWAP_BATCH], right[SWAP_BATCH], next_left = begin, next_right = middle;
     for (int count; (count = list_misplaced(column, cut, true, &next_left, middle, left)) > 0;) {
-        list_misplaced(column, cut, false, &next_right, end, right);
-        swap_positions(tree, left, right, count); /* both sides hold equally many, so their batches match */
+        const int matched = list_misplaced(column, cut, false, &next_right, end, right);
+        swap_positions(tree, left, right,
+                       LESSER(count, matched)); /* both sides hold equally many, so their batches match */
     }
     return middle;
 }
