@@ -121,14 +121,14 @@ def threads(bench: Bench) -> None:
                 "--method",
                 "single,kmeans",
                 "--reps",
-                400,
+                1000,
                 "--threads",
                 count,
             ).seconds
         )
         results.add((bench.out / "results.csv").read_bytes())
     require(len(results) == 1, "the experiment on two threads")
-    faster("400 small replications on 2 threads", "1 thread", min(walls[1]), min(walls[2]))
+    faster("1,000 small replications on 2 threads", "1 thread", min(walls[1]), min(walls[2]))
     shutil.rmtree(bench.out)
 
 

@@ -1,4 +1,4 @@
-/* When `--backend auto` takes the GPU. The CPU's own kernels play both parts, slowed or spoiled as a case needs. */
+/* When `--backend auto` takes the GPU. Stand-ins play both parts: the CPU's own probe, with a made-up pass. */
 #include "host/cluster/search.h"
 #include "tests/support.h"
 
@@ -19,17 +19,34 @@ int __wrap_clock_gettime(clockid_t clock, struct timespec *now) {
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
+static int32_t opened_rows;
+
+static mixkde_status counting_open(const kernel_run *run, const point_set *points, search_kind kind,
+                                   point_search **search) {
+    opened_rows = points->n;
+    return cpu_backend(0)->search_open(run, points, kind, search);
+}
+
+static mixkde_status fast_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
+                               neighbour_lists *lists) {
+    for (int64_t p = 0; p < opened_rows; p++) {
+        lists->position[p * lists->width] = 0;
+        lists->squared[p * lists->width] = search->row[p] + 1;
+    }
+    return MIXKDE_OK;
+}
+
 static mixkde_status slow_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
                                neighbour_lists *lists) {
     skipped_seconds += 3600;
-    return cpu_backend(0)->search_all(run, search, share, shares, lists);
+    return fast_pass(run, search, share, shares, lists);
 }
 
 static mixkde_status wrong_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
                                 neighbour_lists *lists) {
-    const mixkde_status status = cpu_backend(0)->search_all(run, search, share, shares, lists);
+    fast_pass(run, search, share, shares, lists);
     lists->squared[0] *= 2;
-    return status;
+    return MIXKDE_OK;
 }
 
 static bool goes_to_gpu(int32_t n, int32_t d, const backend *cpu, const backend *gpu, warning_list *warnings) {
@@ -45,7 +62,10 @@ static bool goes_to_gpu(int32_t n, int32_t d, const backend *cpu, const backend 
 }
 
 Test(backend_choice, only_large_quadratic_work_goes_to_a_gpu_that_is_faster_and_right) {
-    backend fast = *cpu_backend(0), slow = fast, wrong = fast;
+    backend fast = *cpu_backend(0);
+    fast.search_open = counting_open;
+    fast.search_all = fast_pass;
+    backend slow = fast, wrong = fast;
     warning_list *warnings = NEW(warning_list, 1);
     slow.search_all = slow_pass;
     wrong.search_all = wrong_pass;

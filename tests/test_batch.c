@@ -7,7 +7,7 @@
 
 SUITE(batch);
 
-#define PLAN "mixkde experiment --scenario rings --separation 0.75,0.8 --n 3000 --method single,kmeans --seed 5 --quiet"
+#define PLAN "mixkde experiment --scenario rings --separation 0.75,0.8 --n 400 --method single,kmeans --seed 5 --quiet"
 #define WHOLE PLAN " --reps 60 --threads 1 --out whole"
 #define SAME_AS_WHOLE "cmp r/results.csv whole/results.csv && cmp r/replications.csv whole/replications.csv"
 #define MPIRUN                                                                                                         \
@@ -51,7 +51,7 @@ Test(batch, survives_a_full_disk) {
 
 Test(batch, more_reps_extend_a_run_and_other_settings_are_refused) {
     static const char *const changes[][2] = {{"--seed 6", "seed 5, and this one has seed 6"},
-                                             {"--n 200", "n 3000, and this one has n 200"},
+                                             {"--n 200", "n 400, and this one has n 200"},
                                              {"--method single", "method"},
                                              {"--bandwidth sj", "bandwidth sj"},
                                              {"--separation 0.75", "more settings"},

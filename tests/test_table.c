@@ -27,6 +27,7 @@ static const char *read_text(const char *text, const char *list, mixkde_format f
 static const mixkde_format GUESS = {0};
 static const char CLEAN[] = "1.5 -2000|0.25 nan|3 1234.5";
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): long texts are split over lines
 Test(table, spellings_give_the_same_values) {
     static const char *const spellings[] = {
         "a,b\n1.5,-2000\n0.25,\n3,1234.5",
@@ -55,6 +56,8 @@ Test(table, spellings_give_the_same_values) {
         cr_expect_str_eq(found, CLEAN, "spelling %d: %s", i, found);
     }
 }
+
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 Test(table, encodings_and_packing_give_the_same_values) {
     static const char *const filters[] = {"iconv -t UTF-16",

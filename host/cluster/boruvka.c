@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { PARTS = 64, THREADED_POINTS = 1 << 13, TREE_WIDTH = 5, PRODUCT_WIDTH = 6, RESCAN_WIDTH = 2, NO_POINT = -1 };
+enum { PARTS = 64, THREADED_POINTS = 1 << 13, TREE_WIDTH = 4, PRODUCT_WIDTH = 6, RESCAN_WIDTH = 2, NO_POINT = -1 };
 
 typedef struct point_forest {
     job_state *job;
@@ -78,6 +78,16 @@ static void gather_offers(const point_forest *forest) {
     }
 }
 
+/* Among equal lengths, all that a list leaves out come after its last entry. On a lattice that settles most points. */
+static bool loses_tie(const point_forest *forest, int32_t p) {
+    const neighbour_lists *lists = &forest->search->lists;
+    const int64_t last = (int64_t)p * lists->width + forest->cursor[p] - 1;
+    const int32_t best = forest->best[forest->component[p]];
+    return best != NO_POINT && forest->cursor[p] > 0 && lists->squared[last] == forest->squared[p] &&
+           edge_precedes(forest->row, edge_from(forest, best),
+                         (tree_edge){p, lists->position[last], forest->squared[p]});
+}
+
 /* Lists the points that might have a shorter way out than their component's best, and returns how many. */
 static int32_t gather_queries(const point_forest *forest) {
     int32_t counts[PARTS], total = 0;
@@ -93,7 +103,11 @@ static int32_t gather_queries(const point_forest *forest) {
             int32_t *found = forest->queries + part_start(forest, part), count = 0;
             for (int32_t p = part_start(forest, part), end = part_start(forest, part + 1); p < end; p++) {
                 found[count] = p;
-                count += (forest->target[p] == NO_POINT) & (forest->squared[p] <= forest->bound[forest->component[p]]);
+                const double bound = forest->bound[forest->component[p]];
+                const bool open = forest->target[p] == NO_POINT;
+                count += open & (forest->squared[p] <= bound);
+                if (open & (forest->squared[p] == bound))
+                    count -= loses_tie(forest, p);
             }
             counts[part] = count;
         }
@@ -135,6 +149,10 @@ static mixkde_status rescan(point_forest *forest, int32_t count) {
         TRY(map_islands(forest->job, forest->pool, forest->points, forest->row, &request, &forest->islands));
     if (forest->islands.count)
         request.count = prune_queries(forest->job, &forest->islands, &request, forest->queries);
+    if (count > forest->n / 4 && forest->components > forest->n / 4 && search->state->kind == SEARCH_PRODUCTS) {
+        request.wanted = search->lists.width; /* rounding or ties blinded the first pass, so this one replaces it */
+        request.bound = NULL;
+    }
     TRY(seed_bounds(forest, &request));
     if (request.count)
         TRY(search->kernels->search_foreign(&forest->job->run, search->state, &request, &search->lists));

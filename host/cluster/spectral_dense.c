@@ -41,7 +41,7 @@ static mixkde_status cluster_affinity(job_state *job, dense_problem *problem, in
     }
     if (!cholesky_factor(problem->factor, problem->n))
         return REFUSE(job, "the affinities for spectral clustering are too uneven to factor; try another --width");
-    const eigen_problem eigen = {problem->n, problem->groups, 1e-6, solve, problem};
+    const eigen_problem eigen = {problem->n, problem->groups, 1e-4, solve, problem};
     TRY(largest_eigenpairs(job, &eigen, problem->values, problem->vectors));
     return cluster_embedding(job, problem->vectors, problem->degree, problem->n, problem->groups, labels, distortion);
 }
@@ -99,6 +99,8 @@ static mixkde_status try_widths(job_state *job, memory_pool *pool, dense_problem
             least = distortion;
             memcpy(labels, found, (size_t)n * sizeof *labels);
         }
+        if (problem->values[0] * SHIFT > 1e-3) /* the graph has fallen apart, and narrower widths only shatter it */
+            break;
         for (int64_t a = 0; a < n; a++) /* divides the width by the root of 2 */
             for (int64_t b = a + 1; b < n; b++) {
                 const double squared = problem->affinity[a * n + b] * problem->affinity[a * n + b];

@@ -1,9 +1,16 @@
-// The C++ library's conversions are fast_float and Ryu.
+// The C++ library writes with Ryu. It reads with a copy of fast_float, which is faster still from its own header.
 #include "host/core/decimal.h"
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+
+#if __has_include(<fast_float/fast_float.h>)
+#include <fast_float/fast_float.h>
+namespace reader = fast_float;
+#else
+namespace reader = std;
+#endif
 
 namespace {
 
@@ -23,7 +30,7 @@ bool overflows(const char *start, const char *end) {
 const char *decimal_read(const char *start, const char *end, double *value) {
     if (end - start > 1 && start[0] == '+' && start[1] != '-')
         start++;
-    const std::from_chars_result read = std::from_chars(start, end, *value);
+    const auto read = reader::from_chars(start, end, *value);
     if (read.ec == std::errc::result_out_of_range)
         *value = std::copysign(overflows(start, read.ptr) ? HUGE_VAL : 0.0, *start == '-' ? -1.0 : 1.0);
     return read.ec == std::errc::invalid_argument ? nullptr : read.ptr;

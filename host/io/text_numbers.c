@@ -12,6 +12,7 @@ typedef struct column_plan {
     int32_t slot;     /* in the output; -1 if the column is not wanted */
     char mark;        /* 0 if unknown */
     bool trusts_dots; /* the mark also settles what 1.234 means */
+    bool bare;        /* C's own reading of a number is right */
 } column_plan;
 
 static void gather_evidence(text_table *table, int64_t rows) {
@@ -34,14 +35,14 @@ static void gather_evidence(text_table *table, int64_t rows) {
 static column_plan plan_column(const text_table *table, int32_t column, int32_t slot) {
     const mark_evidence own = table->evidence[column], overall = table->evidence[table->columns];
     if (table->wishes.decimal)
-        return (column_plan){slot, table->wishes.decimal, true};
+        return (column_plan){slot, table->wishes.decimal, true, false};
     if (own.point || own.comma)
-        return (column_plan){slot, own.point >= own.comma ? '.' : ',', true};
+        return (column_plan){slot, own.point >= own.comma ? '.' : ',', true, false};
     if (overall.point && !overall.comma)
-        return (column_plan){slot, '.', true};
+        return (column_plan){slot, '.', true, false};
     if (overall.comma && !overall.point) /* between commas, a quoted "1,2" elsewhere may be a list */
-        return (column_plan){slot, ',', table->separator != ','};
-    return (column_plan){slot, 0, !overall.comma && table->separator != ';'};
+        return (column_plan){slot, ',', table->separator != ',', false};
+    return (column_plan){slot, 0, !overall.comma && table->separator != ';', false};
 }
 
 typedef enum cell_fault { CELL_FINE, CELL_TEXT, CELL_INFINITE, CELL_AMBIGUOUS, CELL_OTHER_MARK } cell_fault;
@@ -80,11 +81,24 @@ typedef struct column_reader {
     double *values;
 } column_reader;
 
+/* Most cells are a bare number and a separator, which need no search for the field's end. */
+static bool take_bare_number(field_cursor *cursor, double *value) {
+    const char *stop = cursor->record_done ? NULL : decimal_read(cursor->next, cursor->end, value);
+    if (!stop || stop == cursor->end || !isfinite(*value))
+        return false;
+    cursor->record_done = *stop == '\n' || *stop == '\r';
+    if (cursor->record_done || *stop == cursor->separator)
+        cursor->next = stop + 1;
+    return cursor->next == stop + 1;
+}
+
 /* On a fault, says which cell. */
 static cell_fault read_row(const column_reader *reader, int64_t row, int32_t *column, text_span *cell) {
     field_cursor cursor = row_cursor(reader->table, row);
     for (*column = 0; *column <= reader->last_column; ++*column) {
         const column_plan plan = reader->plans[*column];
+        if (plan.bare && take_bare_number(&cursor, &reader->values[row * reader->count + plan.slot]))
+            continue;
         *cell = field_or_empty(&cursor).text;
         const cell_fault fault =
             plan.slot < 0 ? CELL_FINE
@@ -146,10 +160,13 @@ mixkde_status text_numbers(job_state *job, memory_pool *pool, text_table *table,
     column_reader reader = {table, plans, 0, count, NULL};
     reader.values = values;
     for (int32_t column = 0; column < table->columns; column++)
-        plans[column].slot = -1;
+        plans[column] = (column_plan){.slot = -1};
     for (;;) {
         for (int32_t slot = 0; slot < count; slot++) {
-            plans[chosen[slot]] = plan_column(table, chosen[slot], slot);
+            column_plan *plan = &plans[chosen[slot]];
+            *plan = plan_column(table, chosen[slot], slot);
+            plan->bare =
+                plan->mark != ',' && plan->trusts_dots && !table->wishes.missing && strchr(",;\t|\n", table->separator);
             reader.last_column = GREATER(reader.last_column, chosen[slot]);
         }
         int64_t faulty = 0;

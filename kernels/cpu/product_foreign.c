@@ -31,7 +31,10 @@ INLINE void settle(void *context, int32_t row, int32_t column, float score) {
     if (score < block->limit[row] || block->request->component[query] == block->request->component[other])
         return;
     const double squared = position_distance(block->search, query, other);
-    list_offer(list_at(block, row), squared, other);
+    const list_view list = list_at(block, row);
+    if (squared > list.squared[list.wanted - 1])
+        return;
+    list_offer(list, squared, other);
     bound_lower(block->request, query, squared);
     tighten(block, row);
 }

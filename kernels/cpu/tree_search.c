@@ -8,8 +8,8 @@ enum {
     SEED_MARGIN = 8,
     PACKETS_PER_REPORT = 1 << 15,
     ROW_BIAS = 1 << 20,
-    BUCKET_SIZE = 64,
-    LEAST_BUCKET_COLUMNS = 3
+    BUCKET_SIZE = 32,
+    LEAST_BUCKET_COLUMNS = 4
 };
 
 typedef struct packet {
