@@ -61,6 +61,7 @@ class Bench:
     build: Path
     scratch: Path
     tables: list[Path]
+    most_columns: int
 
     @property
     def out(self) -> Path:

@@ -20,6 +20,7 @@ def main() -> None:
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     parser.add_argument("--tables", nargs="+", type=Path, default=[], help="CSV files to add to the awkward inputs")
+    parser.add_argument("--most-columns", type=int, default=784, help="leave out wider trees, where the peer is slow")
     arguments = parser.parse_args()
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     peers = ", ".join(
@@ -28,7 +29,7 @@ def main() -> None:
     print(f"{processor[1] if processor else os.uname().machine}, {len(os.sched_getaffinity(0))} cores. {peers}.")
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.only:
-            SECTIONS[name](Bench(arguments.build.resolve(), Path(scratch), arguments.tables))
+            SECTIONS[name](Bench(arguments.build.resolve(), Path(scratch), arguments.tables, arguments.most_columns))
 
 
 if __name__ == "__main__":

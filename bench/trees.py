@@ -30,7 +30,7 @@ def trees(bench: Bench) -> None:
         "Peak memory",
         "Share of peak",
     )
-    for n, d in SIZES:
+    for n, d in (size for size in SIZES if size[1] <= bench.most_columns):
         for shape in ("normal", "blobs"):
             cells, ours = compare(bench, f"{shape} {n:,} × {d}", points(shape, n, d))
             row(*cells, f"{n * n * d / 1e9 / peak / ours.seconds:.0%}" if shape == "normal" and d >= 10 else "")

@@ -179,41 +179,91 @@ static bool hold_back(const point_forest *forest, int32_t count) {
     return false;
 }
 
-/* Points each component at the one it joins. Of two that chose each other, the lower stays a root. */
-static void hook(point_forest *forest) {
-    int32_t *parent = forest->parent;
-#pragma omp parallel for num_threads(forest->job->run.threads) if (forest->components > THREADED_POINTS)
-    for (int32_t c = 0; c < forest->components; c++)
-        parent[c] = c == forest->largest || forest->stuck[c] || forest->best[c] == NO_POINT
-                        ? c
-                        : forest->component[forest->target[forest->best[c]]];
-    for (int32_t c = 0; c < forest->components; c++) {
-        parent[c] = parent[parent[c]] == c ? c : parent[c];
-        forest->edges[forest->edge_count] = edge_from(forest, GREATER(forest->best[c], 0));
-        forest->edge_count += parent[c] != c;
-    }
+static inline int32_t chosen_by(const point_forest *forest, int32_t c) {
+    return c == forest->largest || forest->stuck[c] || forest->best[c] == NO_POINT
+               ? c
+               : forest->component[forest->target[forest->best[c]]];
 }
 
-static void rename_components(point_forest *forest) {
-    int32_t *merged_size = forest->best, count = 0;
-    for (int32_t c = 0; c < forest->components; c++) {
-        forest->renamed[c] = count;
-        merged_size[count] = 0;
-        count += forest->parent[c] == c;
+static inline int32_t component_part_start(const point_forest *forest, int64_t part) {
+    return (int32_t)(forest->components * part / PARTS);
+}
+
+/* Points each component at the one it joins, adds the edges, and numbers the roots in `renamed`. Of two components
+ * that chose each other, the lower stays a root. Returns the number of roots. */
+static int32_t hook(point_forest *forest) {
+    int32_t *parent = forest->parent, *chosen = forest->renamed, roots_before[PARTS + 1] = {0};
+#pragma omp parallel num_threads(forest->job->run.threads) if (forest->components > THREADED_POINTS)
+    {
+#pragma omp for
+        for (int32_t c = 0; c < forest->components; c++)
+            chosen[c] = chosen_by(forest, c);
+#pragma omp for
+        for (int part = 0; part < PARTS; part++) {
+            int32_t roots = 0;
+            for (int32_t c = component_part_start(forest, part), end = component_part_start(forest, part + 1); c < end;
+                 c++) {
+                const bool root = (chosen[chosen[c]] == c) & (c <= chosen[c]);
+                parent[c] = root ? c : chosen[c];
+                roots += root;
+            }
+            roots_before[part + 1] = roots;
+        }
+#pragma omp single
+        for (int part = 0; part < PARTS; part++)
+            roots_before[part + 1] += roots_before[part];
+#pragma omp for
+        for (int part = 0; part < PARTS; part++) {
+            int32_t roots = roots_before[part];
+            for (int32_t c = component_part_start(forest, part), end = component_part_start(forest, part + 1); c < end;
+                 c++) {
+                if (parent[c] != c)
+                    forest->edges[forest->edge_count + c - roots] = edge_from(forest, forest->best[c]);
+                forest->renamed[c] = roots;
+                roots += parent[c] == c;
+            }
+        }
     }
-    for (int32_t c = 0; c < forest->components; c++) {
-        forest->renamed[c] = forest->renamed[find_root(forest->parent, c)];
-        merged_size[forest->renamed[c]] += forest->size[c];
+    forest->edge_count += forest->components - roots_before[PARTS];
+    return roots_before[PARTS];
+}
+
+/* Threads may halve one path at once; whatever they write is still an ancestor. */
+static inline int32_t shared_root(int32_t *parent, int32_t c) {
+    for (int32_t above; (above = __atomic_load_n(&parent[c], __ATOMIC_RELAXED)) != c;) {
+        const int32_t higher = __atomic_load_n(&parent[above], __ATOMIC_RELAXED);
+        __atomic_store_n(&parent[c], higher, __ATOMIC_RELAXED);
+        c = higher;
     }
-    forest->best = forest->size;
+    return c;
+}
+
+static void rename_components(point_forest *forest, int32_t count) {
+    int32_t *name = forest->best, *merged_size = forest->renamed;
+#pragma omp parallel num_threads(forest->job->run.threads) if (forest->n > THREADED_POINTS)
+    {
+#pragma omp for
+        for (int32_t c = 0; c < forest->components; c++)
+            name[c] = forest->renamed[shared_root(forest->parent, c)];
+#pragma omp single nowait
+        {
+            memset(merged_size, 0, (size_t)count * sizeof *merged_size);
+            for (int32_t c = 0; c < forest->components; c++)
+                merged_size[name[c]] += forest->size[c];
+            forest->largest = 0;
+            for (int32_t c = 0, most = 0; c < count; c++)
+                if (merged_size[c] > most) {
+                    most = merged_size[c];
+                    forest->largest = c;
+                }
+        }
+#pragma omp for schedule(dynamic, THREADED_POINTS)
+        for (int32_t p = 0; p < forest->n; p++)
+            forest->component[p] = name[forest->component[p]];
+    }
+    forest->renamed = forest->size;
     forest->size = merged_size;
     forest->components = count;
-    forest->largest = 0;
-    for (int32_t c = 0; c < count; c++)
-        forest->largest = merged_size[c] > merged_size[forest->largest] ? c : forest->largest;
-#pragma omp parallel for num_threads(forest->job->run.threads) if (forest->n > THREADED_POINTS)
-    for (int32_t p = 0; p < forest->n; p++)
-        forest->component[p] = forest->renamed[forest->component[p]];
 }
 
 static mixkde_status plant(point_forest *forest) {
@@ -234,6 +284,7 @@ static mixkde_status plant(point_forest *forest) {
         forest->target[p] = lists->position[(int64_t)p * lists->width];
         forest->squared[p] =
             forest->target[p] == NO_POINT ? lists->floor[p] : lists->squared[(int64_t)p * lists->width];
+        forest->best[p] = forest->target[p] == NO_POINT ? NO_POINT : p;
     }
     return MIXKDE_OK;
 }
@@ -260,13 +311,13 @@ mixkde_status merge_components(job_state *job, const point_set *points, search_k
         const int32_t before = forest.components;
         TRY(job_progress(job, 1 - (1 - first_pass) * log(before) / log(forest.n), 0));
         memset(forest.stuck, 0, (size_t)before);
-        gather_offers(&forest);
+        if (before < forest.n)
+            gather_offers(&forest);
         const int32_t count = gather_queries(&forest);
         /* A scan by products is dear, so it waits until the lists can prove nothing more. */
         if (count && !(by_products && hold_back(&forest, count)))
             TRY(rescan(&forest, count));
-        hook(&forest);
-        rename_components(&forest);
+        rename_components(&forest, hook(&forest));
         if (forest.components == before)
             return FAIL(job, MIXKDE_ERR_DEVICE,
                         "the %s back end found no edge between %d components; run `mixkde devices --test`",

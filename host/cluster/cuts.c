@@ -68,8 +68,8 @@ mixkde_status sort_edges(job_state *job, memory_pool *pool, const spanning_tree 
 }
 
 /* Labels the components that the edges before `first_cut` form; with NULL, all edges count. */
-static mixkde_status label_components(const spanning_tree *tree, const tree_edge *first_cut, int32_t groups,
-                                      int32_t *labels) {
+static mixkde_status label_components(const job_state *job, const spanning_tree *tree, const tree_edge *first_cut,
+                                      int32_t groups, int32_t *labels) {
     SCOPED_POOL(pool);
     int32_t *parent;
     ALLOC(&pool, parent, tree->n);
@@ -79,30 +79,31 @@ static mixkde_status label_components(const spanning_tree *tree, const tree_edge
         if (!first_cut || edge_precedes(tree->row, tree->edges[e], *first_cut))
             join_under_lower(parent, tree->edges[e].a, tree->edges[e].b);
     const int32_t count = number_sets(parent, tree->n);
+#pragma omp parallel for num_threads(job->run.threads) if (tree->n > 50000)
     for (int32_t p = 0; p < tree->n; p++)
         labels[tree->row[p]] = parent[p];
     return rank_groups(labels, tree->n, count, groups, NULL);
 }
 
-static mixkde_status require_edges(job_state *job, const spanning_tree *tree, int32_t groups, int32_t *zero_edges) {
-    *zero_edges = 0;
+static int32_t count_zero_edges(const spanning_tree *tree) {
+    int32_t count = 0;
     for (int32_t e = 0; e < tree->n - 1; e++)
-        *zero_edges += tree->edges[e].squared == 0;
-    return tree->n - *zero_edges < groups ? refuse_groups(job, groups, tree->n - *zero_edges) : MIXKDE_OK;
+        count += tree->edges[e].squared == 0;
+    return count;
 }
 
 mixkde_status cut_single(job_state *job, const spanning_tree *tree, int32_t groups, int32_t *labels,
                          cut_lengths *lengths) {
     SCOPED_POOL(pool);
-    int32_t zero_edges = 0;
-    TRY(require_edges(job, tree, groups, &zero_edges));
     const int32_t count = LESSER(groups, tree->n - 1);
     tree_edge *longest;
     ALLOC(&pool, longest, count);
     longest_edges(tree, count, longest);
+    if (groups > tree->n || (groups > 1 && longest[groups - 2].squared == 0))
+        return refuse_groups(job, groups, tree->n - count_zero_edges(tree));
     lengths->longest_kept = count == groups ? sqrt(longest[groups - 1].squared) : 0;
     lengths->shortest_cut = groups > 1 ? sqrt(longest[groups - 2].squared) : NAN;
-    return label_components(tree, groups > 1 ? &longest[groups - 2] : NULL, groups, labels);
+    return label_components(job, tree, groups > 1 ? &longest[groups - 2] : NULL, groups, labels);
 }
 
 /* Union by size, where a root holds minus its size. */
@@ -131,9 +132,11 @@ mixkde_status cut_robust(job_state *job, const spanning_tree *tree, int32_t grou
                          cut_lengths *lengths) {
     SCOPED_POOL(pool);
     enum { LOOK_AHEAD = 16 };
-    int32_t zero_edges = 0, *parent, *of_size;
+    const int32_t zero_edges = count_zero_edges(tree);
+    int32_t *parent, *of_size;
     tree_edge *edges;
-    TRY(require_edges(job, tree, groups, &zero_edges));
+    if (groups > tree->n - zero_edges)
+        return refuse_groups(job, groups, tree->n - zero_edges);
     TRY(sort_edges(job, &pool, tree, &edges));
     TRY(single_points(&pool, tree->n, &parent));
     ALLOC_ZEROED(&pool, of_size, (int64_t)tree->n + 1);
@@ -159,7 +162,7 @@ mixkde_status cut_robust(job_state *job, const spanning_tree *tree, int32_t grou
     }
     const tree_edge *first_cut = kept < tree->n - 1 ? &edges[kept] : NULL;
     *lengths = (cut_lengths){kept ? sqrt(edges[kept - 1].squared) : 0, first_cut ? sqrt(first_cut->squared) : NAN};
-    return label_components(tree, first_cut, groups, labels);
+    return label_components(job, tree, first_cut, groups, labels);
 }
 
 mixkde_status tree_linkage(job_state *job, const spanning_tree *tree, double unit, double *linkage) {

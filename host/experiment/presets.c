@@ -96,7 +96,7 @@ static mixkde_status add_theory(job_state *job, experiment_plan *plan, int32_t r
 }
 
 static mixkde_status add_large_n(job_state *job, experiment_plan *plan, const char *methods, int32_t reps) {
-    static const int32_t reps_by_decade[] = {100, 40, 10, 4, 2}, dims[] = {2, 8, 32, 128, 512};
+    static const int32_t reps_by_decade[] = {100, 20, 10, 3, 2}, dims[] = {2, 8, 32, 128, 512};
     for (scenario_kind scenario = UNIFORM; scenario <= RINGS; scenario++)
         for (int32_t decade = 0, n = 1000; decade < 5; decade++, n *= 10)
             TRY(add_setting(job, plan, (sample_model){scenario, NAN, 1, n, 0, 2}, methods,

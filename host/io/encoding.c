@@ -19,6 +19,15 @@ static bool is_utf8(text_span text) {
     return true;
 }
 
+/* Most large tables are, and then need no other pass. */
+static bool is_ascii_without_zeros(const job_state *job, text_span text) {
+    signed char least = 1;
+#pragma omp parallel for simd reduction(min : least) num_threads(job->run.threads) if (parallel : text.length > 1 << 20)
+    for (size_t i = 0; i < text.length; i++)
+        least = (signed char)LESSER(least, (signed char)text.start[i]);
+    return least > 0;
+}
+
 /* NULL for text that is already UTF-8. */
 static const char *guess_encoding(text_span text) {
     if (starts_with(text, "\xFF\xFE\0\0", 4) || starts_with(text, "\0\0\xFE\xFF", 4))
@@ -64,7 +73,8 @@ mixkde_status source_decode(job_state *job, memory_pool *pool, const char *encod
     text_span *text = &source->bytes;
     if (!encoding && starts_with(*text, "\xEF\xBB\xBF", 3))
         *text = (text_span){text->start + 3, text->length - 3};
-    encoding = encoding ? encoding : guess_encoding(*text);
+    const bool plain = !encoding && is_ascii_without_zeros(job, *text);
+    encoding = encoding || plain ? encoding : guess_encoding(*text);
     ALLOC_WITH(source->encoding, span_copy(pool, span_of(encoding ? encoding : "UTF-8")));
     if (encoding)
         TRY(convert(job, pool, encoding, source));
@@ -72,7 +82,7 @@ mixkde_status source_decode(job_state *job, memory_pool *pool, const char *encod
         *text = (text_span){text->start + 3, text->length - 3};
     while (text->length && text->start[text->length - 1] == '\x1A') /* the end-of-file mark of old exports */
         text->length--;
-    const char *zero = memchr(text->start, 0, text->length);
+    const char *zero = plain ? NULL : memchr(text->start, 0, text->length);
     if (zero)
         return REFUSE(job,
                       "%s, line %lld: a zero byte, so this is damaged, or neither text nor .npy; save it as CSV, or "

@@ -8,6 +8,7 @@ enum {
     SEED_MARGIN = 8,
     PACKETS_PER_REPORT = 1 << 15,
     ROW_BIAS = 1 << 20,
+    UNROLLED_WIDTH = 4,
     BUCKET_SIZE = 32,
     LEAST_BUCKET_COLUMNS = 4
 };
@@ -40,11 +41,11 @@ INLINE vmask precedes(const packet *p, int32_t slot, vdouble squared, vdouble ke
     return vd_less(squared, p->squared[slot]) | (vd_at_most(squared, p->squared[slot]) & vd_less(key, p->key[slot]));
 }
 
-INLINE void insert(packet *p, vmask lanes, vdouble squared, vdouble key) {
+INLINE void insert(packet *p, int32_t wanted, vmask lanes, vdouble squared, vdouble key) {
     squared = vd_select(lanes, squared, vd_all(INFINITY));
     key = vd_select(lanes, key, vd_all(INFINITY));
     vdouble carried_squared = squared, carried_key = key;
-    for (int32_t slot = 0; slot < p->wanted; slot++) {
+    for (int32_t slot = 0; slot < wanted; slot++) {
         const vmask ahead = precedes(p, slot, squared, key);
         const vdouble old_squared = p->squared[slot], old_key = p->key[slot];
         p->squared[slot] = vd_select(ahead, carried_squared, old_squared);
@@ -66,7 +67,11 @@ INLINE void scan(const space_tree *tree, packet *p, int32_t begin, int32_t end, 
             continue;
         if (!p->components)
             lanes &= vd_differs(p->component, vd_all(other));
-        insert(p, lanes, squared, vd_all(key_of(tree->row[other], other)));
+        const vdouble key = vd_all(key_of(tree->row[other], other));
+        if (p->wanted == UNROLLED_WIDTH)
+            insert(p, UNROLLED_WIDTH, lanes, squared, key);
+        else
+            insert(p, p->wanted, lanes, squared, key);
         reach = p->squared[p->wanted - 1];
     }
     p->distances += GREATER(end - begin, 0);
