@@ -165,18 +165,30 @@ static mixkde_status rescan(point_forest *forest, int32_t count) {
     return MIXKDE_OK;
 }
 
-/* Marks the components with open queries as stuck, and says whether any other can still move. */
-static bool hold_back(const point_forest *forest, int32_t count) {
-    int32_t stuck = 0;
+static bool is_adrift(const point_forest *forest, int32_t c) {
+    return forest->bound[c] == INFINITY && forest->size[c] > forest->n / (4 * MOST_ISLANDS);
+}
+
+/* A scan by products is dear, so components wait, marked as stuck, while the lists can still move others. Large ones
+ * with no known way out wait for all the rest, so that they are still apart when they become islands. Returns how many
+ * queries are left to scan now. */
+static int32_t hold_back(const point_forest *forest, int32_t count) {
+    int32_t stuck = 0, adrift = 0, kept = 0;
     for (int32_t i = 0; i < count; i++) {
-        bool *mark = &forest->stuck[forest->component[forest->queries[i]]];
-        stuck += !*mark;
-        *mark = true;
+        const int32_t c = forest->component[forest->queries[i]];
+        stuck += !forest->stuck[c];
+        adrift += !forest->stuck[c] && is_adrift(forest, c);
+        forest->stuck[c] = true;
     }
     if (stuck < forest->components - 1)
-        return true;
-    memset(forest->stuck, 0, (size_t)forest->components);
-    return false;
+        return 0;
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t c = forest->component[forest->queries[i]];
+        forest->stuck[c] = adrift < stuck && is_adrift(forest, c);
+        if (!forest->stuck[c])
+            forest->queries[kept++] = forest->queries[i];
+    }
+    return kept;
 }
 
 static inline int32_t chosen_by(const point_forest *forest, int32_t c) {
@@ -313,9 +325,8 @@ mixkde_status merge_components(job_state *job, const point_set *points, search_k
         memset(forest.stuck, 0, (size_t)before);
         if (before < forest.n)
             gather_offers(&forest);
-        const int32_t count = gather_queries(&forest);
-        /* A scan by products is dear, so it waits until the lists can prove nothing more. */
-        if (count && !(by_products && hold_back(&forest, count)))
+        const int32_t open = gather_queries(&forest), count = open && by_products ? hold_back(&forest, open) : open;
+        if (count)
             TRY(rescan(&forest, count));
         rename_components(&forest, hook(&forest));
         if (forest.components == before)
