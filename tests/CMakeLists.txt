@@ -20,7 +20,12 @@ function(add_suite name suite)
   set(environment ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:abort_on_error=1
       OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive ${ARGN})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900
-    FAIL_REGULAR_EXPRESSION "Tested: 0 ;crashed during;Sanitizer" SKIP_REGULAR_EXPRESSION "back end unavailable")
+    FAIL_REGULAR_EXPRESSION "Tested: 0 ;crashed during;Sanitizer")
+  if(name MATCHES emulated) # it can always run, so it is never skipped
+    set_property(TEST ${name} APPEND PROPERTY FAIL_REGULAR_EXPRESSION "back end unavailable")
+  else()
+    set_property(TEST ${name} PROPERTY SKIP_REGULAR_EXPRESSION "back end unavailable")
+  endif()
 endfunction()
 
 foreach(suite automatic backend_choice batch command experiment faults ranks table)
@@ -38,8 +43,6 @@ foreach(suite tree density methods)
   if(MIXKDE_CUDA STREQUAL EMULATE) # a missing barrier can pass in one order
     foreach(order forward reverse shuffle)
       add_suite(${suite}.cuda-emulated.${order} ${suite} MIXKDE_TEST_BACKEND=cuda MIXKDE_EMULATE_ORDER=${order})
-      set_tests_properties(${suite}.cuda-emulated.${order} PROPERTIES SKIP_REGULAR_EXPRESSION "^never skipped$"
-        FAIL_REGULAR_EXPRESSION "Tested: 0 ;crashed during;Sanitizer;back end unavailable")
     endforeach()
   else()
     add_suite(${suite}.cuda ${suite} MIXKDE_TEST_BACKEND=cuda)

@@ -12,16 +12,15 @@ typedef struct random_stream {
     bool has_spare;
 } random_stream;
 
-/* Keeps the streams of different uses of one seed apart. */
+/* Keeps the streams of different uses of one seed apart. The values key recorded experiments, so they never change. */
 typedef enum random_use {
     USE_KMEANS = 1,
     USE_SPECTRAL,
     USE_SUBSAMPLE,
     USE_BANDS,
     USE_SAMPLE,
-    USE_CENTRES,
-    USE_CHECKS,
-    USE_REPORT
+    USE_REPORT,
+    USE_CHECKS
 } random_use;
 
 static inline uint64_t mix_bits(uint64_t bits) {

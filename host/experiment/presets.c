@@ -102,7 +102,7 @@ static mixkde_status add_large_n(job_state *job, experiment_plan *plan, const ch
             TRY(add_setting(job, plan, (sample_model){scenario, NAN, 1, n, 0, 2}, methods,
                             reps ? reps : reps_by_decade[decade], NULL));
     for (int i = 0; i < COUNT_OF(dims); i++)
-        for (int32_t decade = 0, n = 1000; decade < (dims[i] <= 8 ? 4 : 3); decade++, n *= 10)
+        for (int32_t decade = 0, n = 1000; decade < (dims[i] <= 8 ? 4 : dims[i] <= 128 ? 3 : 2); decade++, n *= 10)
             TRY(add_setting(job, plan, (sample_model){BLOBS, NAN, 1, n, dims[i], 4}, methods,
                             reps ? reps : reps_by_decade[LESSER(decade + 2, 4)], NULL));
     return MIXKDE_OK;
