@@ -10,7 +10,8 @@
 enum { TRIED_WIDTHS = 8 };
 
 static const double SHIFT = 1e-10;
-static const double LEAST_AFFINITY = 1e-40; /* keeps the factor clear of slow subnormal numbers */
+static const double CLEAN_DISTORTION = 0.005; /* for each row; less than this is as good as none */
+static const double LEAST_AFFINITY = 1e-40;   /* keeps the factor clear of slow subnormal numbers */
 
 typedef struct dense_problem {
     int32_t n, groups;
@@ -77,7 +78,7 @@ static void use_width(const dense_problem *problem, double width) {
 }
 
 /* Takes the width whose embedding k-means fits best. Narrow widths cut off a few outliers with no distortion at all,
- * so groupings with a tiny group come last. */
+ * so it is weighed against the size of the smallest group. */
 static mixkde_status try_widths(job_state *job, memory_pool *pool, dense_problem *problem, int32_t *labels) {
     const int64_t n = problem->n;
     int32_t *found;
@@ -92,9 +93,10 @@ static mixkde_status try_widths(job_state *job, memory_pool *pool, dense_problem
         double distortion = 0;
         TRY(cluster_affinity(job, problem, found, &distortion));
         count_groups(found, n, problem->groups, sizes);
-        distortion += (double)sizes[0] * 0.01;
+        int64_t smallest = n;
         for (int32_t g = 1; g <= problem->groups; g++)
-            distortion += 10 * sizes[g] * problem->groups < n ? 4.0 * (double)n : 0;
+            smallest = LESSER(smallest, sizes[g]);
+        distortion = (distortion + CLEAN_DISTORTION * (double)(n + sizes[0])) / (double)smallest;
         if (attempt == 0 || distortion < least) {
             least = distortion;
             memcpy(labels, found, (size_t)n * sizeof *labels);

@@ -9,7 +9,7 @@ work=${MIXKDE_FUZZ_DIR:-$root/build-fuzz}
 mkdir -p "$work"/corpus/{table,npy,columns}
 cd "$work"
 
-sanitize=(-g -O1 -fopenmp "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
+sanitize=(-g -O1 -fopenmp -Wno-pass-failed "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
 flags=("${sanitize[@]}" -I"$root" -I"$root/include" -D_GNU_SOURCE -DMIXKDE_VERSION='"fuzz"')
 clang "${flags[@]}" -c "$root"/kernels/{pool,reference/reference}.c "$root"/host/io/*.c \
     "$root"/host/core/{job,words,options,machine,gpu}.c "$root"/tests/fuzz/harness.c
