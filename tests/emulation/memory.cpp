@@ -31,9 +31,8 @@ bool emulation::on_device(const void *start, size_t bytes) {
 bool emulation::may_reach_kernel(uintptr_t word) {
     const auto page = static_cast<uintptr_t>(sysconf(_SC_PAGESIZE));
     unsigned char resident = 0;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    return word < uintptr_t{0x5000} << 32 || on_device(reinterpret_cast<void *>(word), 0) ||
-           mincore(reinterpret_cast<void *>(word / page * page), 1, &resident) != 0;
+    char *address = reinterpret_cast<char *>(word); // NOLINT(performance-no-int-to-ptr)
+    return word < uintptr_t{0x5000} << 32 || on_device(address, 0) || mincore(address - word % page, 1, &resident) != 0;
 }
 
 const char *cudaGetErrorString(cudaError_t error) {
