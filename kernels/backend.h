@@ -3,6 +3,7 @@
 #define KERNELS_BACKEND_H
 
 #include "kernels/formulas.h"
+#include "kernels/likelihood.h"
 #include "kernels/pool.h"
 
 #include <stdbool.h>
@@ -11,7 +12,7 @@
 extern "C" {
 #endif
 
-enum { BACKEND_ABI = 2, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
+enum { BACKEND_ABI = 3, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
 
 typedef struct kernel_run {
     int32_t threads;
@@ -186,6 +187,8 @@ typedef struct backend {
     /* NULL on back ends with a device: the host gives these samples that are too small to send there. */
     mixkde_status (*multiply)(const kernel_run *run, const product_request *request);
     mixkde_status (*mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
+    /* `total` gets the weighted sum of the log likelihoods. It is not finite if the numbers overflow. */
+    mixkde_status (*likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total);
 } backend;
 
 extern const backend reference_backend;

@@ -1,11 +1,6 @@
-/* The E step of a mixture of t distributions, with one row in each lane. Row r adds to partial sum r mod STRANDS of a
- * part that depends on the sizes alone, so every instruction set and number of threads gives the same bits. */
+/* The E step of a mixture of t distributions. */
+#include "kernels/cpu/row_blocks.h"
 #include "kernels/cpu/slots.h"
-
-enum { BLOCK = 32, VECTORS = BLOCK / LANES, STRANDS = 8, STRAND_VECTORS = STRANDS / LANES, MOST_PARTS = 8 };
-
-typedef vdouble row_values[VECTORS];
-typedef vdouble partial_sum[STRAND_VECTORS];
 
 typedef struct block_state {
     row_values x[MIXTURE_DIMENSIONS], closest, total, greatest, likeliest, likeliest_closeness;
@@ -68,15 +63,6 @@ static void find_densities(const mixture_request *request, double least_ratio, b
     }
 }
 
-INLINE void add_products(vdouble *sum, const vdouble *a, const vdouble *b) {
-    for (int s = 0; s < STRAND_VECTORS; s++) {
-        vdouble total = sum[s];
-        for (int v = s; v < VECTORS; v += STRAND_VECTORS)
-            total += b ? a[v] * b[v] : a[v];
-        sum[s] = total;
-    }
-}
-
 /* `scale` turns densities into memberships, and is 0 past the last row. */
 static void add_moments(const mixture_request *request, const block_state *block, int32_t g, const vdouble *scale,
                         partial_sum *sums) {
@@ -120,19 +106,11 @@ static double sum_logs(const vdouble *values, int rows) {
     return log(product) + M_LN2 * (double)exponents;
 }
 
-static inline double lane(const vdouble *values, int i) {
-    return values[i / LANES][i % LANES];
-}
-
 static void step_block(const mixture_request *request, int64_t first, double least_ratio, block_state *block,
                        partial_sum *sums, mixture_totals *totals) {
     const int rows = (int)LESSER(BLOCK, request->n - first);
     row_values scale;
-    for (int i = 0; i < BLOCK; i++) {
-        const double *x = request->x + (first + LESSER(i, rows - 1)) * request->stride;
-        for (int32_t a = 0; a < request->d; a++)
-            memcpy((char *)block->x[a] + i * sizeof *x, x + a, sizeof *x);
-    }
+    load_block(request->x + first * request->stride, request->stride, rows, request->d, block->x);
     find_densities(request, least_ratio, block);
     for (int v = 0; v < VECTORS; v++)
         scale[v] = 1 / block->total[v];
@@ -154,14 +132,6 @@ static void step_block(const mixture_request *request, int64_t first, double lea
             request->memberships[(first + i) * request->count + g] = lane(block->share[g], i) / lane(block->total, i);
 }
 
-static double total_of(const partial_sum *sum, int parts, int64_t part_sums) {
-    double total = 0;
-    for (int part = 0; part < parts; part++)
-        for (int strand = 0; strand < STRANDS; strand++)
-            total += lane(sum[part * part_sums], strand);
-    return total;
-}
-
 static void collect_moments(const mixture_request *request, const partial_sum *sums, int parts) {
     const int64_t part_sums = request->count * sums_of(request);
     for (t_moments *moments = request->moments; moments < request->moments + request->count; moments++) {
@@ -180,7 +150,7 @@ mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request
     const int64_t blocks = ((int64_t)request->n + BLOCK - 1) / BLOCK, count = request->count,
                   part_sums = request->moments ? count * sums_of(request) : 0;
     const int64_t work = (int64_t)request->n * count * (sums_of(request) + 8) / 4;
-    const int parts = (int)LESSER(LESSER(1 + work / THREADED_VALUES, 1 + blocks / 16), MOST_PARTS);
+    const int parts = count_parts(blocks, work);
     const double least_ratio = pow(LEAST_DENSITY_RATIO, 2.0 / (request->freedom + request->d));
     mixture_totals part_totals[MOST_PARTS];
     partial_sum *sums;

@@ -21,5 +21,6 @@ mixkde_status VARIANT(cell_moments)(const kernel_run *run, const node_set *nodes
 mixkde_status VARIANT(bin_moments)(const kernel_run *run, const bin_request *request, double *moments);
 mixkde_status VARIANT(multiply)(const kernel_run *run, const product_request *request);
 mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
+mixkde_status VARIANT(likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total);
 
 #endif

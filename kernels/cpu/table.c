@@ -24,4 +24,5 @@ const backend VARIANT(cpu_table) = {
     .bin_moments = VARIANT(bin_moments),
     .multiply = VARIANT(multiply),
     .mixture_step = VARIANT(mixture_step),
+    .likelihood_pass = VARIANT(likelihood_pass),
 };

@@ -1,6 +1,6 @@
 /* Plain loops that define the right answer for every slot. */
-#include "kernels/backend.h"
 #include "kernels/lists.h"
+#include "kernels/reference/likelihood.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -201,4 +201,5 @@ const backend reference_backend = {
     .cell_moments = cell_moments,
     .multiply = multiply,
     .mixture_step = mixture_step,
+    .likelihood_pass = reference_likelihood,
 };
