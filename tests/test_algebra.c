@@ -1,4 +1,4 @@
-/* The thin product and the mixture's E step, on every instruction set, against the plain reference. */
+/* The thin product, the mixture's E step and the likelihoods, on every instruction set, against the plain reference. */
 #include "tests/support.h"
 
 SUITE(algebra);
@@ -79,6 +79,80 @@ Test(algebra, the_e_step_is_the_reference_and_has_the_same_bits_everywhere) {
             const mixture_request other = step_on(cpu_backend(variant), 3, diagonal, &other_totals);
             cr_assert_arr_eq(other.moments, got.moments, sizeof(t_moments) * COUNT);
             cr_assert_eq(other_totals.log_density, totals.log_density);
+        }
+    }
+}
+
+enum { PASS_ROWS = 4001, PASS_D = 3, PASS_GROUPS = 3, PASS_BINS = 7 };
+
+static double *model_numbers(const likelihood_rows *rows, unsigned parts) {
+    const int64_t count = numbers_per_group(rows);
+    double *all = normal_values(6, PASS_GROUPS * count);
+    for (double *numbers = all; numbers < all + PASS_GROUPS * count; numbers += count) {
+        for (int k = 0; k < count; k++)
+            numbers[k] *= rows->bins && !parts && k / PASS_D >= PROBIT_BEND ? 0 : 0.2;
+        for (int edge = 0; rows->bins && edge <= PASS_BINS; edge++)
+            numbers[leading_numbers(rows) + edge] = edge == 0 ? -1e30 : edge == PASS_BINS ? 1e30 : 0.7 * edge - 2.4;
+        if (rows->bins)
+            continue;
+        numbers[SHAPE_POWER] = parts & WITH_POWER ? 1.3 + numbers[SHAPE_POWER] : 1;
+        numbers[SHAPE_HEAVY] = parts & WITH_HEAVY ? 0.3 : 0;
+        for (int a = 0; a < PASS_D; a++) {
+            numbers[shape_number(PASS_D, SHAPE_SCALE, a)] += 1;
+            numbers[shape_number(PASS_D, SHAPE_SKEW, a)] *= (parts & WITH_SKEW) != 0;
+        }
+    }
+    return all;
+}
+
+static likelihood_request pass_on(const backend *engine, int threads, bool response, unsigned parts, double *total) {
+    likelihood_rows rows = {.n = PASS_ROWS,
+                            .d = PASS_D,
+                            .groups = PASS_GROUPS,
+                            .x = normal_values(7, PASS_ROWS * PASS_D),
+                            .bins = response ? PASS_BINS : 0};
+    double *weights = NEW(double, PASS_ROWS), *priors = NEW(double, PASS_ROWS *PASS_GROUPS);
+    uint8_t *edges = NEW(uint8_t, 2 * PASS_ROWS);
+    for (int64_t row = 0; row < PASS_ROWS; row++) {
+        weights[row] = 0.5 * (double)(row % 4);
+        edges[2 * row] = row % PASS_BINS;
+        edges[2 * row + 1] = row % 5 ? row % PASS_BINS + 1 : PASS_BINS;
+        for (int g = 0; g < PASS_GROUPS; g++)
+            priors[row * PASS_GROUPS + g] = (double)((row + g) % PASS_GROUPS) / 3;
+    }
+    rows.weights = weights;
+    rows.edges = response ? edges : NULL;
+    rows.priors = response ? priors : NULL;
+    const likelihood_request request = {rows,
+                                        model_numbers(&rows, parts),
+                                        parts,
+                                        NEW(double, PASS_GROUPS *numbers_per_group(&rows)),
+                                        NEW(double, PASS_ROWS *PASS_GROUPS *scores_per_group(&rows)),
+                                        NEW(double, PASS_ROWS *PASS_GROUPS)};
+    OK(engine->likelihood_pass(&(kernel_run){.threads = threads}, &request, total));
+    return request;
+}
+
+/* The reference differentiates numerically. */
+Test(algebra, likelihoods_are_the_reference_and_have_the_same_bits_everywhere) {
+    for (unsigned kind = 0; kind < 10; kind++) {
+        const bool response = kind >= 8;
+        const unsigned parts = response ? (kind - 8) * WITH_BENDS : kind;
+        double plain_total = 0, total = 0, other_total = 0;
+        const likelihood_request plain = pass_on(&reference_backend, 1, response, parts, &plain_total),
+                                 got = pass_on(cpu_backend(0), 1, response, parts, &total);
+        const size_t numbers = (size_t)PASS_GROUPS * numbers_per_group(&got.rows);
+        NEAR(total / plain_total, 1, 1e-7);
+        for (int i = 0; i < PASS_ROWS * PASS_GROUPS; i++)
+            NEAR(got.memberships[i], plain.memberships[i], 1e-7);
+        for (int i = 0; i < PASS_ROWS * PASS_GROUPS * scores_per_group(&got.rows); i++)
+            NEAR(got.scores[i], plain.scores[i], 1e-5 * (1 + fabs(plain.scores[i])));
+        for (size_t k = 0; k < numbers; k++)
+            NEAR(got.gradient[k], plain.gradient[k], 1e-6 * PASS_ROWS);
+        for (int variant = 0; cpu_backend(variant); variant++) {
+            cr_assert_arr_eq(pass_on(cpu_backend(variant), 3, response, parts, &other_total).gradient, got.gradient,
+                             numbers * sizeof(double));
+            cr_assert_eq(other_total, total);
         }
     }
 }

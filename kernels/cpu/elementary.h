@@ -18,12 +18,13 @@ INLINE vdouble vd_sqrt(vdouble x) {
 #endif
 }
 
-/* From the highest power down. */
+/* An even number of coefficients, from the highest power down. They go in pairs, which halves the chain of sums. */
 INLINE vdouble vd_polynomial(const double *coefficients, int count, vdouble x) {
-    vdouble value = vd_all(coefficients[0]);
-#pragma GCC unroll 12
-    for (int i = 1; i < count; i++)
-        value = value * x + coefficients[i];
+    const vdouble square = x * x;
+    vdouble value = coefficients[0] * x + coefficients[1];
+#pragma GCC unroll 6
+    for (int i = 2; i < count; i += 2)
+        value = value * square + (coefficients[i] * x + coefficients[i + 1]);
     return value;
 }
 

@@ -167,19 +167,26 @@ static void find_memberships(const likelihood_request *request, block_state *blo
                 block->share[g][v] *= prior[v];
         }
     }
-    for (int v = 0; v < VECTORS; v++) {
-        vdouble greatest = rows->bins ? vd_all(0) : block->share[0][v], total = {0};
-        for (int32_t g = 1; !rows->bins && g < rows->groups; g++)
-            greatest = vd_max(greatest, block->share[g][v]);
-        for (int32_t g = 0; g < rows->groups; g++)
-            total += block->share[g][v] = rows->bins ? block->share[g][v] : vd_exp(block->share[g][v] - greatest);
-        block->log_total[v] = greatest + vd_log(total);
-        const vdouble inverse = 1 / total;
-        for (int32_t g = 0; g < rows->groups; g++) {
-            const vdouble share = block->share[g][v] * inverse;
+    /* In short loops, so that the processor overlaps the long chains of exp and log. */
+    row_values greatest = {{0}}, total = {{0}}, inverse;
+    for (int32_t g = 0; !rows->bins && g < rows->groups; g++)
+        for (int v = 0; v < VECTORS; v++)
+            greatest[v] = g ? vd_max(greatest[v], block->share[g][v]) : block->share[0][v];
+    for (int32_t g = 0; g < rows->groups; g++) {
+#pragma GCC unroll 4
+        for (int v = 0; v < VECTORS; v++)
+            total[v] += block->share[g][v] = rows->bins ? block->share[g][v] : vd_exp(block->share[g][v] - greatest[v]);
+    }
+#pragma GCC unroll 4
+    for (int v = 0; v < VECTORS; v++)
+        block->log_total[v] = greatest[v] + vd_log(total[v]);
+    for (int v = 0; v < VECTORS; v++)
+        inverse[v] = 1 / total[v];
+    for (int32_t g = 0; g < rows->groups; g++)
+        for (int v = 0; v < VECTORS; v++) {
+            const vdouble share = block->share[g][v] * inverse[v];
             block->share[g][v] = vd_select(vd_less(share, vd_all(NEGLIGIBLE_MEMBERSHIP)), vd_all(0), share);
         }
-    }
 }
 
 static void add_gradient(const likelihood_rows *rows, const block_state *block, int64_t g, partial_sum *sums,

@@ -39,9 +39,14 @@ static inline int count_parts(int64_t blocks, int64_t work) {
 
 /* `count` of every `stride` values, for `rows` rows. The lanes past them repeat the last. */
 static inline void load_block(const double *from, int64_t stride, int rows, int32_t count, row_values *to) {
-    for (int i = 0; i < BLOCK; i++)
-        for (int32_t a = 0; a < count; a++)
-            memcpy((char *)to[a] + i * sizeof *from, from + LESSER(i, rows - 1) * stride + a, sizeof *from);
+    for (int32_t a = 0; a < count; a++)
+        for (int v = 0; v < VECTORS; v++) {
+            vdouble values = {0};
+#pragma GCC unroll 8
+            for (int i = 0; i < LANES; i++)
+                values[i] = from[LESSER(v * LANES + i, rows - 1) * stride + a];
+            to[a][v] = values;
+        }
 }
 
 #endif
