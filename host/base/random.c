@@ -39,3 +39,12 @@ void random_rows(random_stream *stream, int64_t n, int32_t count, int32_t *rows)
         rows[i] = (int32_t)(first + random_below(stream, (i + 1) * n / count - first));
     }
 }
+
+double random_gamma(random_stream *stream, double order) {
+    const double boost = order < 1 ? pow(random_uniform(stream), 1 / order) : 1, base = order + (order < 1) - 1.0 / 3;
+    for (;;) {
+        const double normal = random_normal(stream), root = 1 + normal / sqrt(9 * base), cube = root * root * root;
+        if (root > 0 && log(random_uniform(stream)) < 0.5 * normal * normal + base * (1 - cube + log(cube)))
+            return boost * base * cube;
+    }
+}

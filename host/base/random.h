@@ -22,7 +22,11 @@ typedef enum random_use {
     USE_REPORT,
     USE_CHECKS,
     USE_TIES,
-    USE_RESAMPLE
+    USE_RESAMPLE,
+    USE_MODEL_CHECK,
+    USE_THINNING,
+    USE_REPLICATES,
+    USE_DRAWS
 } random_use;
 
 static inline uint64_t mix_bits(uint64_t bits) {
@@ -62,6 +66,8 @@ static inline int64_t random_below(random_stream *stream, int64_t count) {
 }
 
 double random_normal(random_stream *stream);
+/* Of scale 1, by the method of Marsaglia and Tsang (2000). */
+double random_gamma(random_stream *stream, double order);
 /* `count` distinct rows of n, ascending, one from each of `count` equal runs. */
 void random_rows(random_stream *stream, int64_t n, int32_t count, int32_t *rows);
 
