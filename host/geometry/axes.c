@@ -7,10 +7,6 @@
 #include <omp.h>
 #include <string.h>
 
-static inline double clipped(double value) {
-    return value > -FARTHEST_PROJECTION ? LESSER(value, FARTHEST_PROJECTION) : -FARTHEST_PROJECTION;
-}
-
 static void centre_rows(const principal_axes *axes, const double *x, int64_t rows, double *centred) {
     const int64_t d = axes->d;
     for (int64_t row = 0; row < rows; row++)

@@ -26,6 +26,11 @@ mixkde_status leading_axes(memory_pool *pool, const principal_axes *axes, int32_
 
 /* Coordinates are clipped to this. */
 #define FARTHEST_PROJECTION 1e12
+
+static inline double clipped(double value) {
+    return value > -FARTHEST_PROJECTION ? LESSER(value, FARTHEST_PROJECTION) : -FARTHEST_PROJECTION;
+}
+
 /* `projected` is n by count. */
 mixkde_status project_points(const job_state *job, const principal_axes *axes, const point_set *points,
                              double *projected);

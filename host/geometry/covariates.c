@@ -70,6 +70,15 @@ static mixkde_status list_complete_rows(job_state *job, memory_pool *pool, const
     return MIXKDE_OK;
 }
 
+static mixkde_status weigh_points(job_state *job, memory_pool *pool, const double *by_row, covariate_set *set) {
+    double *weights, total = 0;
+    ALLOC(pool, weights, set->points.n);
+    for (int32_t point = 0; point < set->points.n; point++)
+        total += weights[point] = by_row[row_of(set, point)];
+    set->weights = weights;
+    return total > 0 ? MIXKDE_OK : REFUSE(job, "every row with all its covariates has a weight of 0");
+}
+
 static void fill_points(const job_state *job, const coded_rows *given, row_layout layout, double *x,
                         covariate_set *set) {
     const int64_t n = set->points.n, d = set->scaling.d;
@@ -95,7 +104,7 @@ static mixkde_status standardize(job_state *job, memory_pool *pool, const coded_
     int32_t varying = 0, constants = 0;
     char constant[200] = "";
     ALLOC_ZEROED(pool, moments, set->points.d);
-    TRY(measure_columns(&set->points, scaling->moments = moments));
+    TRY(measure_columns(&set->points, set->weights, scaling->moments = moments));
     for (int32_t k = 0; k < scaling->columns; moments += coordinates_of(scaling, k++)) {
         if (coordinates_of(scaling, k) > 1)
             share_spread(moments, coordinates_of(scaling, k));
@@ -156,6 +165,8 @@ mixkde_status prepare_covariates(job_state *job, memory_pool *pool, const covari
                                        .cosine = job->options.metric == MIXKDE_METRIC_COSINE}};
     if (isnan(points->magnitude) || set->scaling.cosine)
         TRY(list_complete_rows(job, pool, request, set));
+    if (request->weights)
+        TRY(weigh_points(job, pool, request->weights, set));
     TRY(learn_categories(job, pool, given, &set->scaling));
     TRY(transform(job, pool, given, set));
     if (points->magnitude == 0 || (points->magnitude > 0x1p-200 && points->magnitude < LARGEST_COORDINATE))

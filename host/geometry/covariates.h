@@ -6,7 +6,8 @@
 
 typedef struct covariate_request {
     coded_rows given;
-    bool drop_missing; /* otherwise a NaN is an error */
+    bool drop_missing;     /* otherwise a NaN is an error */
+    const double *weights; /* of each row, from 0 to 1; NULL for all alike */
 } covariate_request;
 
 typedef struct covariate_set {
@@ -14,7 +15,12 @@ typedef struct covariate_set {
     const int32_t *rows; /* the input row of each point; NULL when none was dropped */
     double unit;         /* a power of two: a distance between points, times this, is one between rows */
     covariate_scaling scaling;
+    const double *weights; /* of each point; NULL for all alike */
 } covariate_set;
+
+static inline int32_t row_of(const covariate_set *set, int32_t point) {
+    return set->rows ? set->rows[point] : point;
+}
 
 /* Drops incomplete rows, expands categories, applies the options' metric and standardizing, and rescales values whose
  * squares would not fit. */

@@ -4,27 +4,31 @@
 #include <string.h>
 
 typedef struct group_rank {
-    int32_t size, first_row, label;
+    double size;
+    int32_t first_row, label;
 } group_rank;
 
 static int compare_ranks(const void *left, const void *right) {
     const group_rank *a = left, *b = right;
-    return a->size != b->size             ? b->size - a->size
+    return a->size != b->size             ? (a->size < b->size) - (a->size > b->size)
            : a->first_row != b->first_row ? a->first_row - b->first_row
                                           : a->label - b->label;
 }
 
-mixkde_status rank_groups(int32_t *labels, int64_t n, int32_t count, int32_t kept, int32_t *former) {
+static mixkde_status rank(int32_t *labels, int64_t n, int32_t count, int32_t kept, const double *weights,
+                          int32_t *former) {
     SCOPED_POOL(pool);
     group_rank *ranks;
     int32_t *renamed;
     ALLOC(&pool, ranks, count);
     ALLOC_ZEROED(&pool, renamed, (int64_t)count + 1);
     for (int32_t g = 0; g < count; g++)
-        ranks[g] = (group_rank){0, 0, g + 1};
-    for (int64_t row = 0; row < n; row++)
-        if (labels[row] > 0 && ranks[labels[row] - 1].size++ == 0)
+        ranks[g] = (group_rank){0, INT32_MAX, g + 1};
+    for (int64_t row = n - 1; row >= 0; row--)
+        if (labels[row] > 0) {
+            ranks[labels[row] - 1].size += weights ? weights[row] : 1;
             ranks[labels[row] - 1].first_row = (int32_t)row;
+        }
     qsort(ranks, (size_t)count, sizeof *ranks, compare_ranks);
     for (int32_t g = 0; g < LESSER(kept, count); g++) {
         renamed[ranks[g].label] = g + 1;
@@ -34,6 +38,14 @@ mixkde_status rank_groups(int32_t *labels, int64_t n, int32_t count, int32_t kep
     for (int64_t row = 0; row < n; row++)
         labels[row] = labels[row] > 0 ? renamed[labels[row]] : labels[row];
     return MIXKDE_OK;
+}
+
+mixkde_status rank_groups(int32_t *labels, int64_t n, int32_t count, int32_t kept, int32_t *former) {
+    return rank(labels, n, count, kept, NULL, former);
+}
+
+mixkde_status rank_by_weight(int32_t *labels, int64_t n, int32_t count, const double *weights, int32_t *former) {
+    return rank(labels, n, count, count, weights, former);
 }
 
 void count_groups(const int32_t *labels, int64_t n, int32_t groups, int64_t *sizes) {

@@ -8,6 +8,9 @@
  * 0, and labels below 1 stay. `former`, if given, gets each kept group's old label. */
 mixkde_status rank_groups(int32_t *labels, int64_t n, int32_t count, int32_t kept, int32_t *former);
 
+/* The same for all `count`, by falling total weight. */
+mixkde_status rank_by_weight(int32_t *labels, int64_t n, int32_t count, const double *weights, int32_t *former);
+
 /* sizes[0..groups]; negative labels are not counted. */
 void count_groups(const int32_t *labels, int64_t n, int32_t groups, int64_t *sizes);
 

@@ -10,15 +10,29 @@ typedef struct column_sums {
     __int128 values, squares;
 } column_sums;
 
+enum { WEIGHT_BITS = 20 };
+
+/* A whole number, which is above 0 if the weight is. */
+static int64_t copies_of(const double *weights, double heaviest, int64_t row) {
+    return weights ? (int64_t)ceil(weights[row] / heaviest * (1 << WEIGHT_BITS)) : 1;
+}
+
 /* The sums are of whole numbers, so the order of the rows cannot change their last bits, which would settle ties. */
-mixkde_status measure_columns(const point_set *points, column_moments *columns) {
+mixkde_status measure_columns(const point_set *points, const double *weights, column_moments *columns) {
     SCOPED_POOL(pool);
     column_sums *sums;
+    const int dropped_bits = 32 + (weights ? WEIGHT_BITS : 0);
+    double heaviest = 0;
+    int64_t total = 0;
     ALLOC(&pool, sums, points->d);
+    for (int64_t row = 0; weights && row < points->n; row++)
+        heaviest = GREATER(heaviest, weights[row]);
+    for (int64_t row = 0; row < points->n; row++)
+        total += copies_of(weights, heaviest, row);
     for (int32_t k = 0; k < points->d; k++)
         sums[k] = (column_sums){.low = INFINITY, .high = -INFINITY};
     for (int64_t row = 0; row < points->n; row++)
-        for (int32_t k = 0; k < points->d; k++) {
+        for (int32_t k = 0; k < points->d && (!weights || weights[row] > 0); k++) {
             sums[k].low = LESSER(sums[k].low, point_at(points, row)[k]);
             sums[k].high = GREATER(sums[k].high, point_at(points, row)[k]);
         }
@@ -30,20 +44,23 @@ mixkde_status measure_columns(const point_set *points, column_moments *columns) 
         sums[k].step = range > ROUNDING * largest * unit ? ldexp(1, 61 - ilogb(range)) : 0;
     }
     for (int64_t row = 0; row < points->n; row++)
-        for (int32_t k = 0; k < points->d; k++)
-            sums[k].values += (int64_t)((point_at(points, row)[k] * columns[k].unit - columns[k].least) * sums[k].step);
+        for (int64_t k = 0, copies = copies_of(weights, heaviest, row); k < points->d && copies; k++)
+            sums[k].values += (__int128)copies *
+                              (int64_t)((point_at(points, row)[k] * columns[k].unit - columns[k].least) * sums[k].step);
     for (int32_t k = 0; k < points->d; k++)
-        columns[k].mean = sums[k].step ? (double)sums[k].values / sums[k].step / points->n : 0;
+        columns[k].mean = sums[k].step ? (double)sums[k].values / sums[k].step / (double)total : 0;
     for (int64_t row = 0; row < points->n; row++)
-        for (int32_t k = 0; k < points->d; k++) {
+        for (int64_t k = 0, copies = copies_of(weights, heaviest, row); k < points->d && copies; k++) {
             const int64_t centred =
                 (int64_t)((point_at(points, row)[k] * columns[k].unit - columns[k].least - columns[k].mean) *
                           sums[k].step);
-            sums[k].squares += (__int128)centred * centred >> 32;
+            sums[k].squares += ((__int128)centred * centred >> dropped_bits) * copies;
         }
     for (int32_t k = 0; k < points->d; k++)
         columns[k].sd =
-            sums[k].step ? sqrt(ldexp((double)sums[k].squares, 32) / GREATER(points->n - 1, 1)) / sums[k].step : 0;
+            sums[k].step
+                ? sqrt(ldexp((double)sums[k].squares, dropped_bits) / (double)GREATER(total - 1, 1)) / sums[k].step
+                : 0;
     return MIXKDE_OK;
 }
 

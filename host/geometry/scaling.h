@@ -39,8 +39,8 @@ typedef struct row_layout {
     const int32_t *const *codes; /* for each with categories, the place of each code among the scaling's; -1 if none */
 } row_layout;
 
-/* A coordinate that varies only by rounding gets no spread. */
-mixkde_status measure_columns(const point_set *points, column_moments *columns);
+/* A coordinate that varies only by rounding gets no spread. `weights` may be NULL. */
+mixkde_status measure_columns(const point_set *points, const double *weights, column_moments *columns);
 
 /* False if a covariate is not finite, or the row has no direction for `cosine`. */
 bool scale_row(const covariate_scaling *scaling, const double *row, row_layout layout, double *point);
