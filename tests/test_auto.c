@@ -131,18 +131,19 @@ Test(automatic, refining_corrects_the_groups) {
         NEAR(refined->memberships[2 * row] + refined->memberships[2 * row + 1], 1, 1e-12);
         NEAR(refined->memberships[2 * row + refined->labels[row] - 1], 1, 0.5);
     }
-    cr_assert(!warned(refined, "assumes"));
 }
 
-Test(automatic, refining_invents_no_difference_and_notices_dependence) {
+Test(automatic, refining_invents_no_difference_and_allows_for_dependence) {
     labelled_sample sample = touching_groups(0);
     const mixkde_result *same = fit_sample(sample, "refine");
-    cr_assert(warned(same, "left them as they were"));
+    cr_assert(warned(same, "little to go by"));
     NEAR(mixkde_result_density(same, 0, 1)->mean, mixkde_result_density(same, 0, 2)->mean, 0.2);
     sample = touching_groups(4);
     for (int64_t row = 0; row < sample.n; row++)
-        sample.y[row] += sample.x[2 * row + 1];
-    cr_assert(warned(fit_sample(sample, "refine"), "assumes"));
+        sample.y[row] += sample.truth[row] * 2.5 - sample.x[2 * row];
+    const mixkde_result *dependent = fit_sample(sample, "refine");
+    NEAR(dependent->misclassification, 0, 0.01);
+    NEAR(fabs(mixkde_result_density(dependent, 0, 1)->mean - mixkde_result_density(dependent, 0, 2)->mean), 4, 0.2);
 }
 
 Test(automatic, bands_cover_the_true_density) {

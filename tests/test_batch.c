@@ -1,4 +1,5 @@
 /* An experiment ends with the same bytes after any fault, and on any number of threads or ranks. */
+#include "host/experiment/replication.h"
 #include "tests/support.h"
 
 #include <signal.h>
@@ -69,13 +70,17 @@ Test(batch, more_reps_extend_a_run_and_other_settings_are_refused) {
     SHELL(0, SAME_AS_WHOLE);
 }
 
+#define RELEASED_PLAN "mixkde experiment --scenario rings --n 100 --method single --out r"
+
 /* Written by version 1.0.0. Every later version must carry on from it. */
 Test(batch, reads_a_format_1_record) {
-    SHELL(0, "mkdir r; cp " MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt r/record.txt; mixkde experiment "
-             "--scenario rings --n 100 --method single --reps 3 --out r");
-    cr_assert_eq(count_lines(read_file("r/record.txt")),
-                 count_lines(read_file(MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt")) + 1);
-    SHELL(0, "grep -F \",oracle,1,$(awk '/^1 1 / { print $3 }' r/record.txt),\" r/replications.csv");
+    SHELL(0, "mkdir r; cp " MIXKDE_SOURCE_DIR "/tests/data/record-format-1.txt old; cp old r/record.txt; " RELEASED_PLAN
+             " --reps 2 && cmp old r/record.txt");
+    SHELL(0, "grep -F \",oracle,1,$(awk '/^1 1 / { print $3 }' old),\" r/replications.csv");
+    MENTIONS(read_file("r/results.csv"), ",,,,,,,,0\n"); /* the scores that it did not have */
+    SHELL(0, RELEASED_PLAN " --reps 3 && cmp -n $(wc -c <old) old r/record.txt");
+    SHELL(0, "grep -F \",single,1,$(awk '/^1 1 / { print $19 }' old),\" r/replications.csv");
+    cr_assert_eq(count_lines(read_file("r/record.txt")), count_lines(read_file("old")) + 3);
 }
 
 /* Rewrites the record as if another version of the last estimator had scored it, and had found an error of 0.123. A
@@ -92,7 +97,7 @@ static void age_record(void) {
             if (count < 12)
                 abort();
             words[2] = "0.0625";
-            words[count - 10] = "0.123";
+            words[count - 2 - OUTCOME_FIELDS] = "0.123";
             words[count - 2] =
                 TEXT("%.*s.0", (int)(strrchr(words[count - 2], '.') - words[count - 2]), words[count - 2]);
             for (int i = 0; i < count - 1; i++)

@@ -18,12 +18,12 @@ Test(experiment, samples_have_the_stated_moments) {
         sample_model model;
         double weight, mean[2], variance[2]; /* of the first covariate */
     } cases[] = {
-        {{UNIFORM, 0.1, 2, N, 1, 2}, 0.75, {0.5, 2.1}, {1.0 / 12, 1.0 / 3}},
-        {{LAPLACE, 4.5, 2, N, 1, 2}, 0.75, {1, 5.5}, {2, 2}},
-        {{CIRCLE_SQUARE, 3, 1, N, 2, 2}, 0.5, {3, 0}, {1, 1.0 / 3}},
-        {{RINGS, 0.8, 1, N, 2, 2}, 0.5, {0, 0}, {(0.15 * 0.15 + 0.45 * 0.45) / 4, (0.65 * 0.65 + 0.95 * 0.95) / 4}},
-        {{OVERLAP, 0.2, 1, N, 1, 2}, 0.5, {0.5, 1.3}, {1.0 / 12, 1.0 / 12}},
-        {{BLOBS, 9, 1, N, 5, 2}, 0.5, {0, 9}, {1, 1}}};
+        {{UNIFORM, 0.1, 2, N, 1, 2, 0}, 0.75, {0.5, 2.1}, {1.0 / 12, 1.0 / 3}},
+        {{LAPLACE, 4.5, 2, N, 1, 2, 0}, 0.75, {1, 5.5}, {2, 2}},
+        {{CIRCLE_SQUARE, 3, 1, N, 2, 2, 0}, 0.5, {3, 0}, {1, 1.0 / 3}},
+        {{RINGS, 0.8, 1, N, 2, 2, 0}, 0.5, {0, 0}, {(0.15 * 0.15 + 0.45 * 0.45) / 4, (0.65 * 0.65 + 0.95 * 0.95) / 4}},
+        {{OVERLAP, 0.2, 1, N, 1, 2, 0}, 0.5, {0.5, 1.3}, {1.0 / 12, 1.0 / 12}},
+        {{BLOBS, 9, 1, N, 5, 2, 0}, 0.5, {0, 9}, {1, 1}}};
     for (int c = 0; c < COUNT_OF(cases); c++) {
         drawn_sample sample;
         double count[2] = {0}, sum[2] = {0}, squares[2] = {0}, y[2] = {0};
@@ -89,7 +89,7 @@ Test(experiment, normal_l1_is_the_integral) {
 Test(experiment, scores_are_those_of_the_sample) {
     enum { N = 5000 };
     job_state *job = test_job("");
-    const experiment_setting setting = {.model = {LAPLACE, 5, 1, N, 1, 2}, .estimator_count = FIRST_CLUSTERED};
+    const experiment_setting setting = {.model = {LAPLACE, 5, 1, N, 1, 2, 0}, .estimator_count = FIRST_CLUSTERED};
     estimator_outcome outcomes[FIRST_CLUSTERED];
     drawn_sample sample;
     OK(run_replication(job, &setting, 3, outcomes));
@@ -192,7 +192,7 @@ Test(experiment, the_rate_check_fails_an_error_that_falls_more_slowly) {
     experiment_setting settings[3];
     for (int s = 0; s < 3; s++)
         settings[s] = (experiment_setting){
-            .model = {OVERLAP, 0.1, 1, 100 << 2 * s, 1, 2}, .reps = 2, .estimator_count = FIRST_CLUSTERED + 1};
+            .model = {OVERLAP, 0.1, 1, 100 << 2 * s, 1, 2, 0}, .reps = 2, .estimator_count = FIRST_CLUSTERED + 1};
     const experiment_plan plan = {.preset = THEORY, .count = 3, .settings = settings};
     for (int slower = 0; slower < 2; slower++) {
         experiment_record record = {.plan = &plan, .settings = NEW(setting_progress, 3)};

@@ -121,7 +121,8 @@ static mixkde_status read_format(const mixkde_options *options, const char *cova
     mixkde_columns columns;
     const int32_t *codes = NULL;
     const char *const *names = NULL;
-    const mixkde_destination batch = {sizeof batch, ".", (const char *[]){"r"}, &covariates, 1, 1, 1, 1, "model", 0};
+    const mixkde_destination batch = {sizeof batch, ".", (const char *[]){"r"}, &covariates, 1, 1, 1, 1, "model", 0,
+                                      NULL};
     TRY(mixkde_destination_check(&batch, options, &test_error));
     TRY(mixkde_table_open(covariates, &(mixkde_format){.size = sizeof(mixkde_format), .missing = "-9"}, options, &table,
                           &test_error));
@@ -177,6 +178,48 @@ Test(faults, each_allocation_of_a_fit_may_fail) {
     fail_each_site(fit_file, "groups=2 method=robust attach", "1");
     fail_each_site(fit_file, "groups=2 method=student attach memberships", "1:20");
     fail_each_site(fit_file, "groups=2 method=kmeans memberships", "1:2");
+}
+
+/* Overlapping groups, or rings, with weights, and a skewed response that is censored or has zeros. */
+static mixkde_status fit_messy_rows(const mixkde_options *options, const char *shape) {
+    enum { N = 160 };
+    static double x[2 * N], y[N], weights[N], events[N];
+    const bool rings = strcmp(shape, "rings") == 0;
+    random_stream stream = random_start(1, USE_CHECKS, 0);
+    for (int64_t row = 0; row < N; row++) {
+        const double group = (double)(row % 2), angle = 6.3 * random_uniform(&stream), noise = random_normal(&stream);
+        x[2 * row] = rings ? (1 + group + 0.15 * noise) * cos(angle) : 3 * group + noise;
+        x[2 * row + 1] = rings ? (1 + group + 0.15 * noise) * sin(angle) : (1 + 2 * group) * random_normal(&stream);
+        y[row] = options->log && row % 10 == 0 ? 0 : exp(2 * group + 0.5 * random_normal(&stream));
+        weights[row] = 0.5 + random_uniform(&stream);
+        events[row] = row % 5 != 3;
+    }
+    const mixkde_data data = {.size = sizeof data,
+                              .rows = N,
+                              .x = x,
+                              .y = y,
+                              .x_columns = 2,
+                              .y_columns = 1,
+                              .weights = rings ? NULL : weights,
+                              .events = options->log ? events : NULL,
+                              .event_columns = 1};
+    mixkde_result *result = NULL;
+    double drawn = 0;
+    TRY(mixkde_fit(&data, options, &result, &test_error));
+    mixkde_status status = mixkde_result_sample(result, &data, 0, 1, 1, 1, &drawn, &test_error);
+    if (status == MIXKDE_OK)
+        status = mixkde_result_evaluate(result, &data, 0, 1, y, 1, &drawn, &test_error);
+    if (status == MIXKDE_OK)
+        status = mixkde_result_write(result, &data, NULL, "r", options, &test_error);
+    mixkde_result_free(result);
+    return status;
+}
+
+Test(faults, each_allocation_of_a_correction_may_fail) {
+    fail_each_site(fit_messy_rows, "groups=2 method=diagonal estimator=corrected log bands=0.9 resamples=20 grid=9",
+                   "blobs");
+    fail_each_site(fit_messy_rows, "groups=2 method=diagonal refine", "blobs");
+    fail_each_site(fit_messy_rows, "groups=2 method=ncut refine", "rings");
 }
 
 Test(faults, each_allocation_of_the_other_methods_may_fail) {

@@ -1,7 +1,8 @@
 /* The public functions on one sample. */
 #include "host/api/call.h"
 #include "host/density/bandwidth.h"
-#include "host/density/estimate.h"
+#include "host/density/log_scale.h"
+#include "host/density/response.h"
 
 static mixkde_status choose(job_state *job, memory_pool *pool, const double *y, int64_t n, value_sample *sample,
                             mixkde_choice *choice) {
@@ -9,7 +10,12 @@ static mixkde_status choose(job_state *job, memory_pool *pool, const double *y, 
     TRY(sample_from_column(job, pool, y, n, 1, "y", sample));
     if (sample->count == 0)
         return REFUSE(job, "every value of y is missing");
-    return choose_bandwidth(job, pool, sample, NULL, choice);
+    group_response response = {.rows = *sample};
+    job_state smoothing = smoothing_job(job);
+    TRY(require_positive(job, y, n, 1, "y", false));
+    TRY(prepare_response(job, pool, &response));
+    *sample = response.smoothed;
+    return choose_bandwidth(&smoothing, pool, sample, NULL, choice);
 }
 
 static mixkde_status choose_and_estimate(job_state *job, const double *y, int64_t n, const double *t, int64_t count,
@@ -19,7 +25,7 @@ static mixkde_status choose_and_estimate(job_state *job, const double *y, int64_
     TRY(choose(job, &pool, y, n, &sample, choice));
     TRY(job_stage(job, "estimating the density"));
     TRY(job_progress(job, 0, 1));
-    return estimate_anywhere(job, &pool, &sample, choice->bandwidth, t, count, density);
+    return estimate_in_units(job, &pool, &sample, choice->bandwidth, t, count, density);
 }
 
 mixkde_status mixkde_bandwidth(const double *y, int64_t n, const mixkde_options *options, mixkde_choice *choice,

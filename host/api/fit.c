@@ -2,7 +2,7 @@
 #include "host/model/fit.h"
 #include "host/api/call.h"
 #include "host/api/options.h"
-#include "host/model/densities.h"
+#include "host/model/evaluate.h"
 #include "host/report/destination.h"
 #include "host/report/result_files.h"
 #include "host/report/summary.h"
@@ -32,6 +32,10 @@ const mixkde_density *mixkde_result_density(const mixkde_result *result, int32_t
     return result_density(result, response, group);
 }
 
+const mixkde_comparison *mixkde_result_comparison(const mixkde_result *result, int32_t index) {
+    return index >= 0 && index < result->comparison_count ? &result_behind(result)->comparisons[index] : NULL;
+}
+
 void mixkde_result_trim(mixkde_result *result) {
     fit_result *behind = result_behind(result);
     pool_release(&behind->arrays);
@@ -39,8 +43,8 @@ void mixkde_result_trim(mixkde_result *result) {
     result->memberships = result->linkage = NULL;
     for (int64_t i = 0; i < (int64_t)result->responses * result->groups; i++) {
         mixkde_density *density = &behind->densities[i];
-        density->grid = 0;
-        density->t = density->density = density->lower = density->upper = NULL;
+        density->grid = density->steps = 0;
+        density->t = density->density = density->lower = density->upper = density->step_t = density->survival = NULL;
     }
 }
 
@@ -53,7 +57,27 @@ mixkde_status mixkde_result_evaluate(const mixkde_result *result, const mixkde_d
                                      int32_t group, const double *t, int64_t count, double *density,
                                      mixkde_error *error) {
     RETURN_JOB(job, &result_behind(result)->options, error,
-               evaluate_density(&job, result, data, response, group, t, count, density));
+               evaluate_density(&job, (density_choice){result, data, response, group}, t, count, density));
+}
+
+mixkde_status mixkde_result_cdf(const mixkde_result *result, const mixkde_data *data, int32_t response, int32_t group,
+                                const double *t, int64_t count, double *probabilities, mixkde_error *error) {
+    RETURN_JOB(job, &result_behind(result)->options, error,
+               evaluate_cdf(&job, (density_choice){result, data, response, group}, t, count, probabilities));
+}
+
+mixkde_status mixkde_result_quantile(const mixkde_result *result, const mixkde_data *data, int32_t response,
+                                     int32_t group, const double *probabilities, int64_t count, double *quantiles,
+                                     mixkde_error *error) {
+    RETURN_JOB(
+        job, &result_behind(result)->options, error,
+        evaluate_quantiles(&job, (density_choice){result, data, response, group}, probabilities, count, quantiles));
+}
+
+mixkde_status mixkde_result_sample(const mixkde_result *result, const mixkde_data *data, int32_t response,
+                                   int32_t group, uint64_t seed, int64_t count, double *draws, mixkde_error *error) {
+    RETURN_JOB(job, &result_behind(result)->options, error,
+               draw_values(&job, (density_choice){result, data, response, group}, seed, count, draws));
 }
 
 mixkde_status mixkde_result_write(const mixkde_result *result, const mixkde_data *data, const mixkde_origin *origin,

@@ -19,6 +19,7 @@ enum {
 };
 
 static const char *const BACKEND_NAMES[] = {"auto", "cpu", "cuda"};
+static const char *const ESTIMATOR_NAMES[] = {"auto", "two-step", "corrected"};
 static const char *const METRIC_NAMES[] = {"euclidean", "cosine"};
 
 const char *mixkde_version(void) {
@@ -45,6 +46,7 @@ static mixkde_status check_whole(const char *option, int64_t value, int64_t leas
 static mixkde_status check_clustering(const mixkde_options *o, mixkde_error *error) {
     TRY(check_whole("method", o->method, 0, METHOD_COUNT - 1, error));
     TRY(check_whole("metric", o->metric, 0, MIXKDE_METRIC_COSINE, error));
+    TRY(check_whole("estimator", o->estimator, 0, MIXKDE_ESTIMATOR_CORRECTED, error));
     TRY(check_whole("groups", o->groups, MIXKDE_GROUPS_AUTO, MIXKDE_MAX_ROWS, error));
     TRY(check_whole("restarts", o->restarts, 1, MOST_RESTARTS, error));
     TRY(check_whole("neighbours", o->neighbours, 0, MOST_LOCAL_NEIGHBOURS, error));
@@ -70,6 +72,11 @@ static mixkde_status check_density(const mixkde_options *o, mixkde_error *error)
     if (!(o->bounds_low < o->bounds_high))
         return REJECT("--bounds needs LO:HI with LO below HI, not %s:%s", in_full(o->bounds_low).text,
                       in_full(o->bounds_high).text);
+    if (!(o->adjust >= 1e-6 && o->adjust <= 1e6))
+        return REJECT("--adjust multiplies the bandwidth by a number from 1e-6 to 1e6, not %s",
+                      in_full(o->adjust).text);
+    if (o->log && !(o->bounds_high > 0))
+        return REJECT("--log needs a positive response, and --bounds ends at %s", in_full(o->bounds_high).text);
     if (!(o->tolerance >= 0 && o->tolerance < 1))
         return REJECT("--tolerance must be at least 0 and below 1, not %s", in_full(o->tolerance).text);
     if (!(o->bands >= 0 && o->bands < 1))
@@ -169,6 +176,7 @@ static mixkde_status set_named(mixkde_options *o, text_span name, const char *va
                   {"tree", &o->tree, 0, 1},
                   {"attach", &o->attach, 0, 1},
                   {"refine", &o->refine, 0, 1},
+                  {"log", &o->log, 0, 1},
                   {"memberships", &o->memberships, 0, 1}};
     for (int i = 0; i < COUNT_OF(counts); i++)
         if (span_equals(name, counts[i].name))
@@ -180,6 +188,10 @@ static mixkde_status set_named(mixkde_options *o, text_span name, const char *va
         return choose_method_name(text, &o->method, error);
     if (span_equals(name, "metric"))
         return choose_name(text, METRIC_NAMES, COUNT_OF(METRIC_NAMES), option, (int32_t *)&o->metric, error);
+    if (span_equals(name, "estimator"))
+        return choose_name(text, ESTIMATOR_NAMES, COUNT_OF(ESTIMATOR_NAMES), option, (int32_t *)&o->estimator, error);
+    if (span_equals(name, "adjust"))
+        return option_number(text, option, &o->adjust, error);
     if (span_equals(name, "kernel"))
         return choose_name(text, KERNEL_NAMES, KERNEL_COUNT, option, (int32_t *)&o->kernel, error);
     if (span_equals(name, "seed"))

@@ -12,7 +12,8 @@ const mixkde_options DEFAULT_OPTIONS = {.size = sizeof(mixkde_options),
                                         .bounds_low = -INFINITY,
                                         .bounds_high = INFINITY,
                                         .tolerance = 1e-9,
-                                        .resamples = 400};
+                                        .resamples = 400,
+                                        .adjust = 1};
 
 void job_warn(const job_state *job, const char *format, ...) {
     warning_list *list = job->warnings;

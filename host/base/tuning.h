@@ -97,13 +97,100 @@ enum { MOST_DENSE_ROWS = 2000, TRIED_WIDTHS = 8, SPARSE_LINKS = 15, EMBEDDING_RE
 /* For each row; less distortion than this is as good as none. */
 static const double CLEAN_DISTORTION = 0.005;
 
+/* The corrected estimator: `overlap`. */
+
+/* Terms are chosen on MODEL_ROWS rows, or on GROWN_MODEL_ROWS n^(2/3). Steps use INFORMING_ROWS. */
+enum { MODEL_ROWS = 10000, GROWN_MODEL_ROWS = 2, INFORMING_ROWS = 2500 };
+enum { MOST_TOUCHING_GROUPS = 32, LEAST_MODELLED_ROWS = 10, MOST_CENTRE_PARAMETERS = 128, MOST_PARAMETERS = 256 };
+/* An ascent ends when a step promises less log likelihood than SETTLED_GAIN, or on all rows with a step that promises
+ * less than LAST_STEP_GAIN. A term is given up if HOPED_GAINS such steps would not pay for it. */
+enum { MOST_ASCENT_STEPS = 48, MOST_SELECTION_ROUNDS = 6, HOPED_GAINS = 3 };
+static const double SETTLED_GAIN = 0.01, LAST_STEP_GAIN = 2;
+/* From a sample to all rows, chance gives a parameter half the ratio of their sizes to gain. It explains up to this
+ * many times the ratio. */
+static const double CHANCE_GAINS = 1.5;
+/* A direction is kept for this variance of the groups' means, or this mean squared change of their variances, in units
+ * of that within them. */
+static const double LEAST_BETWEEN_VARIANCE = 0.08, LEAST_SCATTER_CHANGE = 0.03;
+/* Ties are coarse if spreading them adds this share of the variance within a group. */
+static const double COARSE_TIES = 0.003;
+/* What a shape of a group's own must gain for each row. A smaller gain often comes from a shared shape that the family
+ * lacks, and then it bends the tails that give the shares. */
+#define OWN_SHAPE_TOLL 0.005
+/* A fit has strayed if it changes a group's share by this factor, or narrows its core to this part of its spread. */
+static const double MOST_SHARE_FACTOR = 2.5, NARROWEST_CORE = 0.3;
+/* Groups lie apart if a cut of the tree is this many times its longest kept edge, or fewer rows than this are expected
+ * in a wrong group. */
+static const double WIDE_CUT = 3, LEAST_MISPLACED_ROWS = 0.5;
+/* The checks of misfit.c. */
+enum { MINGLED_ROWS = 1000, MINGLED_LINKS = 5 };
+static const double MOST_BORDER_MISFIT = 0.15, MOST_NEIGHBOUR_MISFIT = 0.1;
+/* A model may move this share of the rows to another group, unless its borders cut so many times the links that the
+ * labels do, among each row's nearest. */
+static const double MOST_MOVED = 0.07, DENSER_BORDER = 1.25;
+enum { BORDER_LINKS = 10 };
+/* A projection has lost what the labels went by if its model moves this share of the rows, and as many neighbours there
+ * differ in their labels. */
+static const double MOST_LOST_BY_PROJECTION = 0.1;
+/* A valley has at most this share of the expected rows, with this log likelihood ratio. */
+static const double VALLEY_SHARE = 0.4, VALLEY_EVIDENCE = 8;
+/* The share of the rows whose membership of their own group may be so small. Past a few, the checks are strict. */
+static const double CONTRADICTING_MEMBERSHIP = 0.1, FEW_CONTRADICTED = 0.04, MOST_CONTRADICTED = 0.12;
+/* A model that expects more of the rows in the wrong group does not tell the groups apart. */
+static const double MOST_MISPLACED = 0.36;
+/* A model may expect this many rows of the sample in the wrong group, where none are seen at a border. */
+static const double MOST_UNSEEN_ROWS = 5;
+/* Two models disagree if their shares differ by this many standard errors. */
+static const double NEAR_DISAGREEMENT = 1.5, FAR_DISAGREEMENT = 3.5;
+/* A neighbour in another group does not count beyond this many times the distance of its own neighbours. */
+static const double TOUCHING_REACH = 2;
+/* Groups without a model get a warning if this many rows of the sample have another group among so few nearest. */
+enum { LEAST_CROWDED_ROWS = 3, CROWDED_LINKS = 4 };
+/* A response has RESPONSE_BINS n^(1/5) bins. A parameter of its model costs this much log likelihood. */
+static const double RESPONSE_BINS = 8, RESPONSE_PENALTY = 2;
+/* A response is modelled less its slope if that gains this much log density for each row, and SHIFT_PENALTY in all. */
+static const double SHIFT_GAIN = 0.005, SHIFT_PENALTY = 5;
+/* It is not if one value makes this share of it. */
+static const double COMMON_VALUE = 0.03;
+/* A group's rows are censored or missing at another rate than the rest's if they differ by this many standard errors.
+ */
+static const double UNEVEN_LOSS = 2.5;
+/* The score by which a model of that must gain from the covariates, in all and for each row. */
+static const double SLOPED_LOSS_GAIN = 6, SLOPED_LOSS_TOLL = 0.003;
+/* The share of the moves between groups on which a response may contradict the covariates; see correction.c. */
+static const double MOST_CONFLICT = 0.3;
+enum { CONFLICT_ROWS = 100000 };
+/* Smaller memberships count as 0, so that a far group's values stay out. */
+static const double LEAST_MEMBERSHIP = 1e-4;
+/* A group's follow-up ends with its last row of this membership. */
+static const double FOLLOWED_MEMBERSHIP = 0.9;
+
 /* `--refine`: the preset `beyond`. */
 
-enum { REFINE_LINKS = 12, REFINE_LOCAL_NEIGHBOUR = 6, REFINE_ROUNDS = 30 };
-/* The gain in leave-one-out log likelihood, over one density for all, at which a response counts as differing. */
+enum { REFINE_LINKS = 12, REFINE_LOCAL_NEIGHBOUR = 6, REFINE_ROUNDS = 40, ROUNDS_PER_FIT = 5, REFINE_REGRESSORS = 8 };
+/* The gain in penalised log likelihood at which one grouping explains a response better than another. */
 static const double LEAST_EVIDENCE = 4;
-/* Neighbours within a group whose values correlate this much, and beyond doubt, contradict the assumption. */
-static const double DEPENDENT_CORRELATION = 0.2, DEPENDENT_Z = 5;
+/* Another start must also raise the evidence by this factor, since a response that depends on the covariates favours
+ * some. */
+static const double BETTER_START = 1.25;
+/* `auto` has ruled out a candidate whose score is worse than the best by this much. */
+static const double RULED_OUT = 0.1;
+/* The least membership of its own group for a row whose label rests on more directions than the model has. */
+static const double LABEL_MEMBERSHIP = 0.75;
+/* Neighbours within a group whose values correlate this much, and beyond doubt, stop refining by neighbours. */
+static const double DEPENDENT_CORRELATION = 0.2, DEPENDENT_Z = 4;
+/* A row with this membership from its covariates keeps its group, unless the responses multiply its odds by less than
+ * RULING_ODDS: such a value would spoil the group's density. */
+static const double SURE_MEMBERSHIP = 0.99, RULING_ODDS = 1e-5;
+
+/* No benchmark: weights become copies of the rows, with at most so many to a row on average, and at least so many in
+ * all. */
+enum { MOST_MEAN_COPIES = 8, LEAST_COPIED_ROWS = 200 };
+/* No benchmark: thinning follows all but the heaviest tenth of the weights. A lattice with more cells for each row is
+ * not filled. */
+static const double UNCUT_WEIGHTS = 0.9, CELLS_PER_ROW = 8;
+/* Of the mean weight. Even a small sample thins the rows that are lighter. */
+static const double LEAST_THINNING_WEIGHT = 0.01;
 
 /* Densities. */
 
@@ -111,6 +198,17 @@ static const double DEPENDENT_CORRELATION = 0.2, DEPENDENT_Z = 5;
 static const double UNDERSMOOTHING = 0.6;
 /* No benchmark: the share of values, held up mostly by their copies, at which ties are said to drive the likelihood. */
 static const double TIES_DRIVE = 0.05;
+
+/* No benchmark: zeros are a pile from this many rows and this share, among so many other values, if they outnumber the
+ * copies of the next value by this factor. */
+enum { LEAST_PILE_ROWS = 5, LEAST_PILE_VALUES = 6, PILE_OVER_NEIGHBOURS = 5 };
+static const double LEAST_PILE_SHARE = 0.02;
+/* No benchmark: a larger mass beyond the last time, or on one row, gives a warning. */
+static const double MOST_BEYOND = 0.02, MOST_JUMP = 0.2;
+/* No benchmark: a saved grid that misses more mass gives no distribution function. */
+static const double MOST_LOST_MASS = 0.002;
+/* `overlap`: the replicates behind a standard error, and the rows of a group that they use. */
+enum { REPLICATES = 200, REPLICATED_ROWS = 1000 };
 
 /* Predicting. `models` counts the rows that these wrongly leave unassigned, and the false warnings. */
 

@@ -8,6 +8,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+static mixkde_status read_weights_and_events(const command_line *line, mixkde_table *table, mixkde_data *data,
+                                             mixkde_error *error) {
+    mixkde_columns weights = {0}, events = {0};
+    if (line->weights)
+        TRY(mixkde_table_numbers(table, line->weights, &weights, error));
+    if (weights.count > 1)
+        return refuse(error, "--weights takes one column, not %d", weights.count);
+    if (line->event)
+        TRY(mixkde_table_numbers(table, line->event, &events, error));
+    data->weights = weights.values;
+    data->events = events.values;
+    data->event_columns = events.count;
+    return MIXKDE_OK;
+}
+
 static mixkde_status read_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
     mixkde_columns y = {0};
     const char *const *truth_names = NULL;
@@ -21,6 +36,7 @@ static mixkde_status read_data(const command_line *line, mixkde_table *table, mi
     data->y = y.values;
     data->y_columns = y.count;
     data->y_names = y.names;
+    TRY(read_weights_and_events(line, table, data, error));
     if (line->labels)
         TRY(mixkde_table_labels(table, line->labels, &data->labels, &data->label_names, error));
     if (line->truth)
@@ -138,7 +154,8 @@ static mixkde_status check_folder(const command_line *line, char *const *folders
                                             .input_count = line->input_count,
                                             .responses = most_columns(line->y),
                                             .clusters = line->x && !line->labels,
-                                            .model = line->save};
+                                            .model = line->save,
+                                            .event = line->event};
     return line->out || line->save ? mixkde_destination_check(&destination, &line->options, error) : MIXKDE_OK;
 }
 

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { SPARK_WIDTH = 32, LISTED_GROUPS = 20, LISTED_RESPONSES = 12 };
+enum { SPARK_WIDTH = 32, LISTED_GROUPS = 20, LISTED_RESPONSES = 12, PAIRED_GROUPS = 4 };
 
 static bool wants_unicode(void) {
     static const char *const names[] = {"LC_ALL", "LC_CTYPE", "LANG"};
@@ -44,28 +44,61 @@ static void print_sparkline(const mixkde_density *density, int32_t group, double
     puts(wants_colour(stdout) ? "\033[0m" : "");
 }
 
-static void print_response(const mixkde_result *result, int32_t response, const char *name, int32_t listed) {
-    double low = INFINITY, high = -INFINITY;
+/* With --log the bandwidth is not in the response's units, so the span comes from the quantiles. */
+static void widen_span(const mixkde_density *density, bool logarithmic, double *low, double *high) {
+    const double *q = density->quantiles;
+    if (!density->grid)
+        return;
+    *low = fmin(*low, fmax(q[0] - (logarithmic ? q[1] - q[0] : 3 * density->bandwidth), density->t[0]));
+    *high = fmax(*high, fmin(q[4] + (logarithmic ? 0 : 3 * density->bandwidth), density->t[density->grid - 1]));
+}
+
+static void print_shares_apart(const mixkde_result *result, int32_t response, int32_t listed) {
     for (int32_t group = 1; group <= listed; group++) {
         const mixkde_density *density = mixkde_result_density(result, response, group);
-        low = fmin(low, density->grid ? fmax(density->quantiles[0] - 3 * density->bandwidth, density->t[0]) : NAN);
-        high = fmax(high, density->grid
-                              ? fmin(density->quantiles[4] + 3 * density->bandwidth, density->t[density->grid - 1])
-                              : NAN);
+        if (density->zero_share > 0)
+            printf("Group %d: %.1f%% are 0.\n", group, 100 * density->zero_share);
+        if (density->beyond > 0)
+            printf("Group %d: %.1f%% lie beyond the last time.\n", group, 100 * density->beyond);
     }
+}
+
+static void print_comparisons(const mixkde_result *result, int32_t response) {
+    for (int32_t i = 0; i < result->comparison_count && result->groups <= PAIRED_GROUPS; i++) {
+        const mixkde_comparison *pair = mixkde_result_comparison(result, i);
+        if (pair->response != response)
+            continue;
+        printf("Mean of group %d less group %d", pair->second, pair->first);
+        if (isfinite(pair->horizon))
+            printf(", up to time %.5g", pair->horizon);
+        printf(isnan(pair->difference.low) ? ": %.4g.\n" : ": %.4g (95%% interval %.4g to %.4g).\n",
+               pair->difference.estimate, pair->difference.low, pair->difference.high);
+    }
+}
+
+static void print_response(const mixkde_result *result, int32_t response, const char *name, int32_t listed,
+                           bool logarithmic) {
+    double low = INFINITY, high = -INFINITY;
+    for (int32_t group = 1; group <= listed; group++)
+        widen_span(mixkde_result_density(result, response, group), logarithmic, &low, &high);
     putchar('\n');
     print_text(stdout, name, 0);
-    printf("\ngroup %11s %11s %11s  %-9s  %-16.4g%16.4g\n", "mean", "median", "bandwidth", "rule", low, high);
+    printf("\ngroup %11s %11s %11s  %-9s", "mean", "median", "bandwidth", "rule");
+    printf(low <= high ? "  %-16.4g%16.4g\n" : "\n", low, high);
     for (int32_t group = 1; group <= listed; group++) {
         const mixkde_density *density = mixkde_result_density(result, response, group);
+        char median[24] = "not reached";
         if (!density->grid) {
-            printf("%5d   no values\n", group);
+            printf("%5d   no %s\n", group, density->size ? "density" : "values");
             continue;
         }
-        printf("%5d %11.5g %11.5g %11.4g  %-9s  ", group, density->mean, density->quantiles[2], density->bandwidth,
-               density->rule);
+        if (!isnan(density->quantiles[2]))
+            snprintf(median, sizeof median, "%.5g", density->quantiles[2]);
+        printf("%5d %11.5g %11s %11.4g  %-9s  ", group, density->mean, median, density->bandwidth, density->rule);
         print_sparkline(density, group, low, high);
     }
+    print_shares_apart(result, response, listed);
+    print_comparisons(result, response);
 }
 
 static void print_evidence(const mixkde_result *result) {
@@ -91,6 +124,8 @@ static void print_overview(const mixkde_result *result) {
         print_evidence(result);
     if (result->reason)
         puts(result->reason);
+    if (result->estimator_reason)
+        puts(result->estimator_reason);
     if (!isnan(result->gap))
         printf("Radius %.4g; gap at the cut %.4g; tree weight %.6g.\n", result->radius, result->gap,
                result->tree_weight);
@@ -98,7 +133,14 @@ static void print_overview(const mixkde_result *result) {
         printf("Misclassified against the truth: %.2f%%.\n", 100 * result->misclassification);
 }
 
-static void print_result(const mixkde_result *result, const mixkde_data *data) {
+static double weight_left(const mixkde_result *result) {
+    double left = 1;
+    for (int32_t group = 1; group <= result->groups; group++)
+        left -= mixkde_result_group(result, group)->weight;
+    return fmax(left, 0);
+}
+
+static void print_result(const mixkde_result *result, const mixkde_data *data, bool logarithmic) {
     const int32_t listed = result->groups < LISTED_GROUPS ? result->groups : LISTED_GROUPS;
     print_overview(result);
     const bool resampled = !isnan(mixkde_result_group(result, 1)->stability);
@@ -115,10 +157,9 @@ static void print_result(const mixkde_result *result, const mixkde_data *data) {
     if (listed < result->groups)
         printf("      and %d smaller groups\n", result->groups - listed);
     if (result->unassigned)
-        printf("%5d %11lld %11.3f %11s  unassigned\n", 0, (long long)result->unassigned,
-               (double)result->unassigned / (double)result->n, "");
+        printf("%5d %11lld %11.3f %11s  unassigned\n", 0, (long long)result->unassigned, weight_left(result), "");
     for (int32_t response = 0; response < result->responses && response < LISTED_RESPONSES; response++)
-        print_response(result, response, data->y_names[response], listed);
+        print_response(result, response, data->y_names[response], listed, logarithmic);
     if (result->responses > LISTED_RESPONSES)
         printf("\nand %d more responses\n", result->responses - LISTED_RESPONSES);
 }
@@ -136,7 +177,7 @@ mixkde_status deliver_result(const command_line *line, const mixkde_result *resu
         TRY(mixkde_result_write(result, data, origin, folder, &line->options, error));
     clear_progress();
     if (!line->quiet)
-        print_result(result, data);
+        print_result(result, data, line->options.log);
     for (int32_t i = 0; i < result->warning_count; i++)
         note("warning: %s", result->warnings[i]);
     if (line->options.memberships && !folder)

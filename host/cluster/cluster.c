@@ -1,7 +1,9 @@
 #include "host/cluster/cluster.h"
 
 #include "host/cluster/auto/choose.h"
+#include "host/cluster/sample.h"
 #include "host/geometry/labels.h"
+#include "host/geometry/row_order.h"
 #include "host/geometry/search.h"
 
 static mixkde_status review(job_state *job, const point_set *points, const point_clustering *clustering) {
@@ -87,4 +89,15 @@ mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_
     }
     TRY(review_stability(job, pool, clustering));
     return review(job, points, clustering);
+}
+
+mixkde_status need_sample(job_state *job, memory_pool *pool, const point_set *points, point_clustering *clustering) {
+    working_sample *sample;
+    if (clustering->sample)
+        return MIXKDE_OK;
+    ALLOC(pool, sample, 1);
+    TRY(sort_rows(job, pool, points, &clustering->order));
+    clustering->sample = sample;
+    return take_sample(job, pool, &(ordered_points){.points = *points, .order = clustering->order},
+                       sample_size(clustering->groups), clustering->groups, sample);
 }

@@ -6,4 +6,7 @@
 
 mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_set *set, point_clustering *clustering);
 
+/* Gives the clustering an order and a sample of the points, from `pool`, unless it has them. */
+mixkde_status need_sample(job_state *job, memory_pool *pool, const point_set *points, point_clustering *clustering);
+
 #endif

@@ -20,9 +20,12 @@ typedef struct point_clustering {
     char reason[400];
     int32_t candidate_count, evidence_count;
     mixkde_candidate candidates[MOST_CANDIDATES], evidence[MOST_SUGGESTED_GROUPS];
-    /* Under `auto`, each candidate's labels for the points that it was scored on. */
-    int32_t scored_count, *scored, *candidate_labels[MOST_CANDIDATES];
-    double *stability;                /* of each group; NULL unless `auto` measured it */
+    int32_t *candidate_labels[MOST_CANDIDATES]; /* for the points of `sample`; the first is NULL if there are none */
+    double *stability;                          /* of each group; NULL unless `auto` measured it */
+    /* What `auto` has to hand, or NULL: the sorted points, its sample of them, and that sample's neighbours. */
+    const int32_t *order;
+    const struct working_sample *sample;
+    const struct neighbour_table *neighbours;
     struct compared_sample *prepared; /* what choosing the number of groups leaves for choosing the method */
 } point_clustering;
 

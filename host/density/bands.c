@@ -1,5 +1,5 @@
-/* Percentile bootstrap bands (Efron 1979), undersmoothed as Hall (1992) advises. The groups and the bandwidth are held
- * fixed. Each resample costs one estimate. */
+#include "host/density/bands.h"
+
 #include "host/base/random.h"
 #include "host/density/estimate.h"
 
@@ -8,9 +8,8 @@
 enum { LEAST_POISSON = 10000, HELD_VALUES = 1 << 24, RESAMPLES_PER_REPORT = 32 };
 
 typedef struct band_work {
-    const value_sample *sample;
+    const band_request *request;
     double bandwidth;
-    uint64_t key;
     const double *t;
     int64_t count;
     double *estimates; /* count by resamples */
@@ -33,21 +32,50 @@ static void draw_counts(random_stream *stream, int64_t n, double *counts) {
     }
 }
 
+/* Reflection at a bound this far off adds twice this times the density's slope there, for a Gaussian kernel. */
+static double reflection_bias(double distance, double bandwidth) {
+    const double z = distance / bandwidth;
+    return bandwidth * (exp(-0.5 * z * z) / sqrt(2 * M_PI) - 0.5 * z * erfc(z * M_SQRT1_2));
+}
+
+/* That bias shrinks only as fast as the bandwidth, so it is measured by a second estimate with twice the bandwidth, and
+ * taken off: the generalised jackknife of Schucany and Sommers (1977). */
+static mixkde_status remove_reflection_bias(job_state *job, memory_pool *pool, const band_work *work,
+                                            value_sample *resample, double *density) {
+    const double low = job->options.bounds_low, high = job->options.bounds_high, h = work->bandwidth, reach = 5 * h;
+    double *wider;
+    if ((work->t[0] - low > reach && high - work->t[work->count - 1] > reach) || 4 * h > high - low)
+        return MIXKDE_OK;
+    ALLOC(pool, wider, work->count);
+    TRY(estimate_density(job, pool, resample, 2 * h, work->t, work->count, wider));
+    for (int64_t i = 0; i < work->count; i++) {
+        const double distance = fmin(work->t[i] - low, high - work->t[i]);
+        if (distance < 0 || distance > reach)
+            continue;
+        const double bias = reflection_bias(distance, h);
+        density[i] = fmax(density[i] - (wider[i] - density[i]) * bias / (reflection_bias(distance, 2 * h) - bias), 0);
+    }
+    return MIXKDE_OK;
+}
+
 static mixkde_status one_resample(job_state *job, const band_work *work, int64_t index) {
     SCOPED_POOL(pool);
-    value_sample resample = *work->sample;
+    const band_request *request = work->request;
+    value_sample resample = *request->sample;
+    const int64_t rows = request->reweigh ? request->rows : resample.count;
     double *counts, *density;
-    ALLOC(&pool, counts, resample.count);
-    ALLOC(&pool, density, work->count);
-    random_stream stream = random_start(job->options.seed, USE_BANDS, mix_key(work->key, (uint64_t)index));
-    draw_counts(&stream, resample.count, counts);
-    resample.total = 0;
-    for (int64_t i = 0; i < resample.count; i++) {
-        counts[i] *= resample.weights ? resample.weights[i] : 1;
-        resample.total += counts[i];
-    }
+    ALLOC(&pool, counts, rows);
+    ALLOC_ZEROED(&pool, density, work->count);
+    random_stream stream = random_start(job->options.seed, USE_BANDS, mix_key(request->key, (uint64_t)index));
+    draw_counts(&stream, rows, counts);
     resample.weights = counts;
-    TRY(estimate_density(job, &pool, &resample, work->bandwidth, work->t, work->count, density));
+    resample.total = weight_total(counts, rows);
+    if (request->reweigh)
+        TRY(request->reweigh(job, request->user, counts, &resample.total));
+    if (resample.total > 0) {
+        TRY(estimate_density(job, &pool, &resample, work->bandwidth, work->t, work->count, density));
+        TRY(remove_reflection_bias(job, &pool, work, &resample, density));
+    }
     for (int64_t i = 0; i < work->count; i++)
         work->estimates[i * job->options.resamples + index] = density[i];
     return MIXKDE_OK;
@@ -73,23 +101,24 @@ static mixkde_status all_resamples(job_state *job, const band_work *work) {
     return MIXKDE_OK;
 }
 
-mixkde_status estimate_bands(job_state *job, memory_pool *pool, value_sample *sample, double bandwidth, uint64_t key,
-                             const double *t, int64_t count, const double *density, double *lower, double *upper) {
+mixkde_status estimate_bands(job_state *job, memory_pool *pool, const band_request *request, const density_curve *curve,
+                             double *ends) {
     SCOPED_POOL(scratch);
-    const int64_t resamples = job->options.resamples, stretch = LESSER(count, HELD_VALUES / resamples);
+    const int64_t count = curve->count, resamples = job->options.resamples,
+                  stretch = LESSER(count, HELD_VALUES / resamples);
     const double tail = 0.5 * (1 - job->options.bands);
-    band_work work = {.sample = sample, .bandwidth = UNDERSMOOTHING * bandwidth, .key = key};
-    TRY(sample_sort(job, pool, sample));
+    band_work work = {.request = request, .bandwidth = UNDERSMOOTHING * request->bandwidth};
+    TRY(sample_sort(job, pool, request->sample));
     ALLOC(&scratch, work.estimates, stretch * resamples);
     for (int64_t first = 0; first < count; first += stretch) {
-        work.t = t + first;
+        work.t = curve->t + first;
         work.count = LESSER(stretch, count - first);
         TRY(all_resamples(job, &work));
         for (int64_t i = 0; i < work.count; i++) {
             double *values = work.estimates + i * resamples;
             TRY(job->cpu->sort(&job->run, values, NULL, resamples));
-            lower[first + i] = fmin(sorted_quantile(values, resamples, tail), density[first + i]);
-            upper[first + i] = fmax(sorted_quantile(values, resamples, 1 - tail), density[first + i]);
+            ends[first + i] = fmin(sorted_quantile(values, resamples, tail), curve->density[first + i]);
+            ends[count + first + i] = fmax(sorted_quantile(values, resamples, 1 - tail), curve->density[first + i]);
         }
     }
     return MIXKDE_OK;

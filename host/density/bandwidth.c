@@ -1,6 +1,7 @@
 #include "host/density/bandwidth.h"
 
 #include "host/density/optimise.h"
+#include "host/density/runs.h"
 
 const char *const RULE_NAMES[] = {"auto", "cv-ml", "cv-ls", "sj", "silverman", "fixed"};
 
@@ -15,7 +16,7 @@ typedef struct sample_spread {
 } sample_spread;
 
 static sample_spread measure_spread(const job_state *job, const value_sample *sample) {
-    sample_spread spread = {.n = (double)sample->count,
+    sample_spread spread = {.n = sample->total,
                             .quartile_range = sample_quantile(sample, 0.75) - sample_quantile(sample, 0.25)};
     const double *y = sample->values, last_gap = sample->high - y[sample->count - 2];
     double mean = 0, resolution = last_gap > 0 ? last_gap : INFINITY, least = last_gap,
@@ -126,9 +127,17 @@ static mixkde_status least_squares_bandwidth(pair_sums *sums, const sample_sprea
     return MIXKDE_OK;
 }
 
-static void fall_back(const sample_spread *spread, const char *cause, mixkde_choice *choice) {
-    const double smooth_steps = spread->has_ties ? 0.6 * spread->resolution : 0;
-    const bool raised = smooth_steps > silverman(spread) && spread->quartile_range > 0;
+/* The least bandwidth that leaves rounded values no comb. One value and a far stray have no step, unless it is 1. */
+static double smoothing_floor(const value_sample *sample, const sample_spread *spread) {
+    const bool lone_stray =
+        spread->quartile_range == 0 && spread->resolution == sample->high - sample->low && spread->resolution != 1;
+    return !spread->has_ties || lone_stray ? 0 : 0.6 * fmax(rounding_step(sample), spread->resolution);
+}
+
+static void fall_back(const value_sample *sample, const sample_spread *spread, const char *cause,
+                      mixkde_choice *choice) {
+    const double smooth_steps = smoothing_floor(sample, spread);
+    const bool raised = smooth_steps > silverman(spread);
     choice->bandwidth = raised ? smooth_steps : silverman(spread);
     choice->rule = RULE_NAMES[MIXKDE_RULE_SILVERMAN];
     write_message(choice->warning, sizeof choice->warning,
@@ -141,20 +150,20 @@ static mixkde_status guard_likelihood(pair_sums *sums, const sample_spread *spre
     if (spread->has_ties)
         TRY(tied_share(sums, choice->bandwidth, &share));
     if (share > TIES_DRIVE) {
-        fall_back(spread, "tied or rounded values drive likelihood cross-validation", choice);
+        fall_back(sums->sample, spread, "tied or rounded values drive likelihood cross-validation", choice);
         return MIXKDE_OK;
     }
     if (spread->n < 5 || spread->loneliest < 2 * choice->bandwidth)
         return MIXKDE_OK;
     TRY(sheather_jones(sums, spread, &plug_in));
     if (isnan(plug_in) && choice->bandwidth > 4 * silverman(spread)) {
-        fall_back(spread, "far outliers drive likelihood cross-validation", choice);
+        fall_back(sums->sample, spread, "far outliers drive likelihood cross-validation", choice);
     } else if (choice->bandwidth > 2 * plug_in) {
         write_message(choice->warning, sizeof choice->warning,
                       "far outliers drive likelihood cross-validation (to %.3g), so the Sheather-Jones rule was used. "
                       "Set --bandwidth to choose another.",
                       choice->bandwidth);
-        choice->bandwidth = fmax(plug_in, spread->has_ties ? 0.6 * spread->resolution : 0);
+        choice->bandwidth = fmax(plug_in, smoothing_floor(sums->sample, spread));
         choice->rule = RULE_NAMES[MIXKDE_RULE_SJ];
     }
     return MIXKDE_OK;
@@ -172,7 +181,7 @@ static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
     else if (rule == MIXKDE_RULE_SJ)
         TRY(sheather_jones(sums, &spread, &choice->bandwidth));
     if (isnan(choice->bandwidth))
-        fall_back(&spread,
+        fall_back(sums->sample, &spread,
                   rule == MIXKDE_RULE_SJ ? "tied values leave the Sheather-Jones equation without a solution"
                                          : "tied values drive cross-validation to a bandwidth of zero",
                   choice);
@@ -205,14 +214,8 @@ static mixkde_status borrow(job_state *job, memory_pool *pool, const value_sampl
     return MIXKDE_OK;
 }
 
-mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
-                               mixkde_choice *choice) {
-    choice->warning[0] = '\0';
-    if (job->options.rule == MIXKDE_RULE_FIXED) {
-        choice->bandwidth = job->options.bandwidth;
-        choice->rule = RULE_NAMES[MIXKDE_RULE_FIXED];
-        return MIXKDE_OK;
-    }
+static mixkde_status choose_unweighted(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
+                                       mixkde_choice *choice) {
     if (sample->high == sample->low)
         return borrow(job, pool, sample, pooled, choice);
     TRY(sample_sort(job, pool, sample));
@@ -220,4 +223,31 @@ mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *
     const mixkde_status status = apply_rule(&sums, choice);
     pool_release(&sums.pool);
     return status;
+}
+
+/* Leaving one out means little where weights differ much, so the rules see a thinned sample, and the bandwidth is then
+ * scaled to the effective number of values. One that a guard chose stays. */
+static mixkde_status choose_weighted(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
+                                     mixkde_choice *choice) {
+    SCOPED_POOL(scratch);
+    value_sample thinned;
+    TRY(sample_sort(job, pool, sample));
+    if (job->options.rule == MIXKDE_RULE_SILVERMAN && sample->total >= 2 && sample->high > sample->low) {
+        const sample_spread spread = measure_spread(job, sample);
+        *choice = (mixkde_choice){fmax(silverman(&spread), SMALLEST_BANDWIDTH), RULE_NAMES[MIXKDE_RULE_SILVERMAN], ""};
+        return MIXKDE_OK;
+    }
+    TRY(thin_by_weight(job, &scratch, sample, &thinned));
+    TRY(choose_unweighted(job, pool, &thinned, pooled, choice));
+    choice->bandwidth *= choice->warning[0] ? 1 : pow(thinned.total / sample->total, 0.2);
+    return MIXKDE_OK;
+}
+
+mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
+                               mixkde_choice *choice) {
+    *choice = (mixkde_choice){job->options.bandwidth, RULE_NAMES[MIXKDE_RULE_FIXED], ""};
+    if (job->options.rule != MIXKDE_RULE_FIXED)
+        TRY((sample->weights ? choose_weighted : choose_unweighted)(job, pool, sample, pooled, choice));
+    choice->bandwidth = fmin(fmax(choice->bandwidth * job->options.adjust, SMALLEST_BANDWIDTH), 1e302);
+    return MIXKDE_OK;
 }

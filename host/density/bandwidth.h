@@ -9,8 +9,9 @@
 enum { RULE_COUNT = MIXKDE_RULE_FIXED + 1 };
 extern const char *const RULE_NAMES[RULE_COUNT];
 
-/* Applies the options' rule to a sample without weights, which it may sort into `pool`. A sample with no spread
- * borrows from `pooled`, the same response over all groups, which may be NULL. */
+/* Applies the options' rule and --adjust to a sample, which it may sort into `pool`. Any weights must add to their
+ * effective number. A sample with no spread borrows from `pooled`, the same response over all groups, which may be
+ * NULL. */
 mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
                                mixkde_choice *choice);
 

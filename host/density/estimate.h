@@ -18,8 +18,4 @@ mixkde_status estimate_density(job_state *job, memory_pool *pool, value_sample *
 mixkde_status estimate_anywhere(job_state *job, memory_pool *pool, value_sample *sample, double bandwidth,
                                 const double *t, int64_t count, double *density);
 
-/* Pointwise bootstrap bands at the options' level around `density`. `key` picks the random streams. */
-mixkde_status estimate_bands(job_state *job, memory_pool *pool, value_sample *sample, double bandwidth, uint64_t key,
-                             const double *t, int64_t count, const double *density, double *lower, double *upper);
-
 #endif

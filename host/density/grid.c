@@ -2,9 +2,11 @@
 
 #include "host/density/estimate.h"
 
-enum { LEAST_POINTS = 512, MOST_SHARED_POINTS = 4096, MOST_RANGE_POINTS = 65536, MOST_HALVINGS = 8 };
+enum { MOST_SHARED_POINTS = 4096, MOST_RANGE_POINTS = 65536, MOST_HALVINGS = 8 };
 
 static const double INTEGRAL_SLACK = 4e-4;
+/* In the response's own units, the trapezoid rule then gains a sixth of its square. */
+static const double LONGEST_LOG_STEP = 0.04;
 
 static bool is_gaussian(const job_state *job) {
     return job->options.kernel == MIXKDE_KERNEL_GAUSSIAN;
@@ -12,7 +14,8 @@ static bool is_gaussian(const job_state *job) {
 
 /* A compact kernel's step divides its width, which makes the trapezoid rule exact even for the uniform. */
 static double grid_step(const job_state *job, double bandwidth) {
-    return kernel_scale(job, bandwidth) / (is_gaussian(job) ? 4 : 32);
+    const double scale = kernel_scale(job, bandwidth), parts = is_gaussian(job) ? 4 : 32;
+    return scale / (job->options.log ? fmax(parts, ceil(scale / LONGEST_LOG_STEP)) : parts);
 }
 
 void add_grid_need(const job_state *job, const value_sample *sample, double bandwidth, grid_need *need) {
@@ -29,7 +32,7 @@ static bool grid_is_open(const job_state *job) {
 mixkde_status shared_grid(job_state *job, memory_pool *pool, grid_need need, density_curve *grid) {
     const bool ranged = !isnan(job->options.range_low);
     const double low = ranged ? job->options.range_low : need.low, high = ranged ? job->options.range_high : need.high;
-    const double wanted = fmax(LEAST_POINTS, ceil((high - low) / need.step) + 1);
+    const double wanted = fmax(LEAST_GRID_POINTS, ceil((high - low) / need.step) + 1);
     const int64_t count = job->options.grid ? job->options.grid : (int64_t)fmin(wanted, MOST_RANGE_POINTS);
     const double step = (high - low) / (double)(count - 1);
     const bool resolved = step > 0x1p-51 * fmax(fabs(low), fabs(high));
@@ -100,7 +103,7 @@ static mixkde_status own_curve(job_state *job, memory_pool *pool, memory_pool *s
                                double bandwidth, density_curve *curve) {
     TRY(sample_sort(job, sample_pool, sample));
     const grid_writer empty = {NULL, 0, -INFINITY, job->options.bounds_low, job->options.bounds_high};
-    double step = fmin(grid_step(job, bandwidth), (empty.high - empty.low) / LEAST_POINTS), miss = INFINITY;
+    double step = fmin(grid_step(job, bandwidth), (empty.high - empty.low) / LEAST_GRID_POINTS), miss = INFINITY;
     for (int halvings = 0; halvings <= MOST_HALVINGS && miss > INTEGRAL_SLACK; halvings++, step /= 2) {
         grid_writer writer = empty;
         cover_runs(job, sample, bandwidth, step, &writer);

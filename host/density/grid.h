@@ -4,6 +4,8 @@
 
 #include "host/density/sample.h"
 
+enum { LEAST_GRID_POINTS = 512 };
+
 typedef struct density_curve {
     int64_t count;
     const double *t;

@@ -112,11 +112,32 @@ double sorted_quantile(const double *sorted, int64_t count, double probability) 
     return sorted[below] + (place - (double)below) * (sorted[above] - sorted[below]);
 }
 
+void sample_quantiles(const value_sample *sample, const double *probabilities, int count, double *quantiles) {
+    double below = sample->weights ? sample->weights[0] : 0;
+    for (int64_t q = 0, i = 0; q < count; q++) {
+        while (sample->weights && i + 1 < sample->count && below < probabilities[q] * sample->total * (1 - 1e-12))
+            below += sample->weights[++i];
+        quantiles[q] =
+            sample->weights ? sample->values[i] : sorted_quantile(sample->values, sample->count, probabilities[q]);
+    }
+}
+
 double sample_quantile(const value_sample *sample, double probability) {
-    if (!sample->weights)
-        return sorted_quantile(sample->values, sample->count, probability);
-    int64_t i = 0;
-    for (double below = sample->weights[0]; i + 1 < sample->count && below < probability * sample->total;)
-        below += sample->weights[++i];
-    return sample->values[i];
+    double quantile = 0;
+    sample_quantiles(sample, &probability, 1, &quantile);
+    return quantile;
+}
+
+double weight_total(const double *weights, int64_t count) {
+    double total = weights ? 0 : (double)count;
+    for (int64_t i = 0; weights && i < count; i++)
+        total += weights[i];
+    return total;
+}
+
+double weight_precision(const double *weights, int64_t count) {
+    double squares = 0;
+    for (int64_t i = 0; weights && i < count; i++)
+        squares += weights[i] * weights[i];
+    return squares > 0 ? weight_total(weights, count) / squares : 1;
 }

@@ -33,7 +33,12 @@ static inline node_set sample_nodes(const value_sample *sample) {
 void sample_moments(const value_sample *sample, double *mean, double *sd);
 /* Of sorted values; R's default definition. */
 double sorted_quantile(const double *sorted, int64_t count, double probability);
-/* The sample is sorted. */
+/* The sample is sorted, and the probabilities ascend. */
+void sample_quantiles(const value_sample *sample, const double *probabilities, int count, double *quantiles);
 double sample_quantile(const value_sample *sample, double probability);
+
+/* The factor that makes the weights add to their effective number. NULL weights are all 1. */
+double weight_precision(const double *weights, int64_t count);
+double weight_total(const double *weights, int64_t count);
 
 #endif

@@ -3,15 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* By the headers of release 1.0.0. */
+/* By the headers of release 1.0.0, or by today's, which go on from those. */
 static bool is_table(text_span content, const earlier_run *run) {
     static const char *const headers[] = {
-        CHECK_COLUMNS, SETTING_COLUMNS "rep,l1,err,weight_error,bandwidth\n",
-        SETTING_COLUMNS "reps,sample,sample_se,cluster,cluster_se,bandwidth,bandwidth_se,density,density_se\n",
+        "claim,model,method,n,measured,measured_se,bound,holds", SETTING_COLUMNS "rep,l1,err,weight_error,bandwidth",
+        SETTING_COLUMNS "reps,sample,sample_se,cluster,cluster_se,bandwidth,bandwidth_se,density,density_se",
         (SETTING_COLUMNS "reps,l1,l1_se,ratio_oracle,ratio_em,err,err_se,weight_error,weight_error_se,ratio_oracle_se,"
-                         "ratio_em_se,phi\n")};
+                         "ratio_em_se,phi")};
+    text_span names = {0};
+    span_next(&content, '\n', &names);
     for (int i = 0; i < COUNT_OF(headers); i++)
-        if (span_starts_with(content, headers[i]))
+        if (span_starts_with(names, headers[i]) &&
+            (names.length == strlen(headers[i]) || span_ends_with(names, ",dependence")))
             return true;
     return false;
 }

@@ -9,24 +9,26 @@
 enum { MOST_SETTINGS = 10000, MOST_REPS = 10000000, USUAL_REPS = 100 };
 
 static mixkde_status add_estimator(job_state *job, text_span word, experiment_setting *setting) {
-    static const char suffix[] = "+refine";
-    const size_t suffix_length = sizeof suffix - 1;
-    estimator_choice choice = {.refine = job->options.refine};
+    static const char *const suffixes[] = {"", "+refine", "+two-step", "+corrected"};
+    static const estimator_variant by_estimator[] = {AS_USUAL, AS_TWO_STEP, AS_CORRECTED};
+    estimator_choice choice = {.variant = job->options.refine ? REFINED : by_estimator[job->options.estimator]};
     if (span_equals_folded(word, "oracle") || span_equals_folded(word, "em"))
         return MIXKDE_OK;
-    if (word.length > suffix_length &&
-        span_equals_folded((text_span){word.start + word.length - suffix_length, suffix_length}, suffix)) {
-        choice.refine = true;
-        word.length -= suffix_length;
+    for (estimator_variant variant = REFINED; variant < VARIANT_COUNT; variant++) {
+        const size_t length = strlen(suffixes[variant]);
+        if (word.length > length && span_equals_folded(span_after(word, word.length - length), suffixes[variant])) {
+            choice.variant = variant;
+            word.length -= length;
+            break;
+        }
     }
     TRY(choose_method_name(word, &choice.method, job->error));
     if (choice.method == MIXKDE_METHOD_OVERLAP && (setting->model.scenario != OVERLAP || job->options.standardize))
         return REFUSE(job, "--method overlap fits only --scenario overlap, without --standardize");
     if (job->options.metric != MIXKDE_METRIC_EUCLIDEAN)
         return REFUSE(job, "an experiment's models are Euclidean; leave the metric as it is");
-    choice.version = clustered_version(choice.method, choice.refine);
-    write_message(choice.name, sizeof choice.name, "%s%s", METHODS[choice.method]->info.name,
-                  choice.refine ? suffix : "");
+    choice.version = clustered_version(choice.method, choice.variant == REFINED, is_corrected(&choice));
+    write_message(choice.name, sizeof choice.name, "%s%s", METHODS[choice.method]->info.name, suffixes[choice.variant]);
     for (int32_t e = 0; e < setting->estimator_count; e++)
         if (strcmp(setting->estimators[e].name, choice.name) == 0)
             return REFUSE(job, "--method lists %s twice", choice.name);
@@ -56,6 +58,9 @@ mixkde_status add_setting(job_state *job, experiment_plan *plan, sample_model mo
     else if (model.scenario == BLOBS)
         write_message(setting->series, sizeof setting->series, "%d blobs in %d-D, separation %g, shift %g",
                       model.groups, model.dim, model.separation, model.shift);
+    else if (model.scenario == NORMAL)
+        write_message(setting->series, sizeof setting->series, "normal in %d-D, separation %g, shift %g, dependence %g",
+                      model.dim, model.separation, model.shift, model.dependence);
     else
         write_message(setting->series, sizeof setting->series, "%s, separation %g, shift %g", name, model.separation,
                       model.shift);
@@ -68,15 +73,17 @@ mixkde_status add_setting(job_state *job, experiment_plan *plan, sample_model mo
     return MIXKDE_OK;
 }
 
-enum { BY_SCENARIO, BY_SEPARATION, BY_SHIFT, BY_DIM, BY_GROUPS, BY_N, FACTORS };
+enum { BY_SCENARIO, BY_SEPARATION, BY_SHIFT, BY_DEPENDENCE, BY_DIM, BY_GROUPS, BY_N, FACTORS };
 
 static mixkde_status set_factor(job_state *job, int factor, text_span word, sample_model *model) {
-    static const char *const names[] = {"scenario", "separation", "shift", "dim", "groups", "n"};
+    static const char *const names[] = {"scenario", "separation", "shift", "dependence", "dim", "groups", "n"};
     if (factor == BY_SCENARIO)
         return choose_name(word, SCENARIO_NAMES, SCENARIO_COUNT, names[factor], (int32_t *)&model->scenario,
                            job->error);
     if (factor == BY_SEPARATION || factor == BY_SHIFT)
         return option_number(word, names[factor], factor == BY_SHIFT ? &model->shift : &model->separation, job->error);
+    if (factor == BY_DEPENDENCE)
+        return option_number(word, names[factor], &model->dependence, job->error);
     int64_t value = 0;
     TRY(option_whole(word, names[factor], 1, factor == BY_DIM ? MIXKDE_MAX_COLUMNS : MIXKDE_MAX_ROWS, &value,
                      job->error));
@@ -86,7 +93,7 @@ static mixkde_status set_factor(job_state *job, int factor, text_span word, samp
 
 /* Runs through the lists like an odometer, the last fastest. */
 static mixkde_status add_combinations(job_state *job, experiment_plan *plan, const mixkde_plan *request, int32_t reps) {
-    const char *const lists[FACTORS] = {request->scenario, request->separation, request->shift,
+    const char *const lists[FACTORS] = {request->scenario, request->separation, request->shift, request->dependence,
                                         request->dim,      request->groups,     request->n};
     text_span rest[FACTORS] = {{0}}, word;
     sample_model model = {.separation = NAN, .shift = 1, .n = 300};
@@ -122,15 +129,23 @@ mixkde_status read_plan(job_state *job, memory_pool *pool, const mixkde_plan *re
     int64_t reps = 0;
     *plan = (experiment_plan){.pool = pool, .preset = NO_PRESET};
     TRY(read_memory(job, request->memory, &plan->memory));
+    job->options.bands = 0;
+    if (request->bands)
+        TRY(option_number(span_of(request->bands), "bands", &job->options.bands, job->error));
+    if (!(job->options.bands >= 0 && job->options.bands < 1))
+        return REFUSE(job, "--bands takes a level between 0 and 1, such as 0.95, not '%.80s'", request->bands);
+    if (job->options.log)
+        return REFUSE(job, "an experiment's responses are not positive, so it cannot take their logarithms");
     if (request->reps)
         TRY(option_whole(span_of(request->reps), "reps", 1, MOST_REPS, &reps, job->error));
     if (!request->preset && !request->scenario)
         return REFUSE(job, "give a --preset or a --scenario");
     if (!request->preset)
         return add_combinations(job, plan, request, reps ? (int32_t)reps : USUAL_REPS);
-    if (request->scenario || request->separation || request->shift || request->n || request->dim || request->groups)
+    if (request->scenario || request->separation || request->shift || request->n || request->dim || request->groups ||
+        request->dependence)
         return REFUSE(job, "--preset fixes the models, so it cannot go with --scenario, --separation, --shift, --n, "
-                           "--dim or --groups");
+                           "--dependence, --dim or --groups");
     TRY(choose_name(span_of(request->preset), PRESET_NAMES, NO_PRESET, "preset", (int32_t *)&plan->preset, job->error));
     if (plan->preset == THEORY && request->method)
         return REFUSE(job, "--preset theory checks given methods, so it cannot go with --method");

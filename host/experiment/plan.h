@@ -8,14 +8,21 @@
 
 #include <mixkde/experiment.h>
 
-enum { ORACLE, EM, FIRST_CLUSTERED, MOST_ESTIMATORS = FIRST_CLUSTERED + 2 * METHOD_COUNT };
+/* What follows a method's name. */
+typedef enum estimator_variant { AS_USUAL, REFINED, AS_TWO_STEP, AS_CORRECTED, VARIANT_COUNT } estimator_variant;
+
+enum { ORACLE, EM, FIRST_CLUSTERED, MOST_ESTIMATORS = FIRST_CLUSTERED + VARIANT_COUNT * METHOD_COUNT };
 
 typedef struct estimator_choice {
-    char name[20];
+    char name[24];
     mixkde_method method;
-    bool refine;
+    estimator_variant variant;
     int32_t version; /* see versions.h */
 } estimator_choice;
+
+static inline bool is_corrected(const estimator_choice *choice) {
+    return choice->variant == AS_USUAL ? choice->method == MIXKDE_METHOD_AUTO : choice->variant != AS_TWO_STEP;
+}
 
 /* It holds no pointers, so that it can be sent to another rank. */
 typedef struct experiment_setting {
@@ -28,7 +35,7 @@ typedef struct experiment_setting {
     char series[80];         /* settings that differ only in n have the same */
 } experiment_setting;
 
-typedef enum preset_kind { TABLE_1, TABLE_2, TABLE_3, THEORY, BEYOND, LARGE_N, NO_PRESET } preset_kind;
+typedef enum preset_kind { TABLE_1, TABLE_2, TABLE_3, THEORY, BEYOND, LARGE_N, OVERLAPPING, NO_PRESET } preset_kind;
 
 extern const char *const PRESET_NAMES[NO_PRESET];
 
@@ -40,7 +47,7 @@ typedef struct experiment_plan {
     double memory; /* bytes */
 } experiment_plan;
 
-/* It may change the job's bandwidth rule to the preset's. */
+/* It may change the job's bandwidth rule to the preset's, and sets its bands to the plan's. */
 mixkde_status read_plan(job_state *job, memory_pool *pool, const mixkde_plan *request, experiment_plan *plan);
 
 /* `methods` is a comma list; `series` may be NULL. */

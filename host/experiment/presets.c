@@ -5,7 +5,7 @@
 
 enum { PAPER_REPS = 500, TABLE_1_ROWS = 300 };
 
-const char *const PRESET_NAMES[] = {"table1", "table2", "table3", "theory", "beyond", "large-n"};
+const char *const PRESET_NAMES[] = {"table1", "table2", "table3", "theory", "beyond", "large-n", "overlap"};
 
 static const double TABLE_1_SEPARATIONS[] = {0.03, 0.05, 0.1, 4.5, 5.5, 6.5};
 
@@ -33,11 +33,11 @@ static const struct {
                    {RINGS, 500, 0.8, {1.010, 0.001}, {1.000, 0.000}, {5.986, 0.477}}};
 
 static sample_model line_model(int column, double shift) {
-    return (sample_model){column < 3 ? UNIFORM : LAPLACE, TABLE_1_SEPARATIONS[column], shift, TABLE_1_ROWS, 1, 2};
+    return (sample_model){column < 3 ? UNIFORM : LAPLACE, TABLE_1_SEPARATIONS[column], shift, TABLE_1_ROWS, 1, 2, 0};
 }
 
 static sample_model plane_model(int row) {
-    return (sample_model){PLANE_CELLS[row].scenario, PLANE_CELLS[row].separation, 1, PLANE_CELLS[row].n, 2, 2};
+    return (sample_model){PLANE_CELLS[row].scenario, PLANE_CELLS[row].separation, 1, PLANE_CELLS[row].n, 2, 2, 0};
 }
 
 static bool same_model(const sample_model *a, sample_model b) {
@@ -87,7 +87,7 @@ static mixkde_status add_theory(job_state *job, experiment_plan *plan, int32_t r
             const double separation = scenario == OVERLAP
                                           ? 1 / sqrt(sizes[i])
                                           : families[f].separation * (scenario == UNIFORM ? theorem_gap(sizes[i]) : 1);
-            const sample_model model = {scenario, separation, 1, sizes[i], 0, 2};
+            const sample_model model = {scenario, separation, 1, sizes[i], 0, 2, 0};
             TRY(add_setting(job, plan, model, families[f].methods, reps, families[f].series));
             plan->settings[plan->count - 1].shared_bandwidth =
                 pow(true_weight(&model, 0) * sizes[i], -0.2); /* Theorem 2.1 needs one for all */
@@ -99,12 +99,22 @@ static mixkde_status add_large_n(job_state *job, experiment_plan *plan, const ch
     static const int32_t reps_by_decade[] = {100, 20, 10, 3, 2}, dims[] = {2, 8, 32, 128, 512};
     for (scenario_kind scenario = UNIFORM; scenario <= RINGS; scenario++)
         for (int32_t decade = 0, n = 1000; decade < 5; decade++, n *= 10)
-            TRY(add_setting(job, plan, (sample_model){scenario, NAN, 1, n, 0, 2}, methods,
+            TRY(add_setting(job, plan, (sample_model){scenario, NAN, 1, n, 0, 2, 0}, methods,
                             reps ? reps : reps_by_decade[decade], NULL));
     for (int i = 0; i < COUNT_OF(dims); i++)
         for (int32_t decade = 0, n = 1000; decade < (dims[i] <= 8 ? 4 : dims[i] <= 128 ? 3 : 2); decade++, n *= 10)
-            TRY(add_setting(job, plan, (sample_model){BLOBS, NAN, 1, n, dims[i], 4}, methods,
+            TRY(add_setting(job, plan, (sample_model){BLOBS, NAN, 1, n, dims[i], 4, 0}, methods,
                             reps ? reps : reps_by_decade[LESSER(decade + 2, 4)], NULL));
+    return MIXKDE_OK;
+}
+
+static mixkde_status add_overlapping(job_state *job, experiment_plan *plan, const char *methods, int32_t reps) {
+    static const double separations[] = {2.5, 3.5}, dependences[] = {0, 0.6, -0.6};
+    for (int s = 0; s < COUNT_OF(separations); s++)
+        for (int d = 0; d < COUNT_OF(dependences); d++)
+            for (int32_t n = 400; n <= 40000; n *= 10)
+                TRY(add_setting(job, plan, (sample_model){NORMAL, separations[s], 1, n, 2, 2, dependences[d]}, methods,
+                                reps, NULL));
     return MIXKDE_OK;
 }
 
@@ -114,6 +124,8 @@ mixkde_status add_preset(job_state *job, experiment_plan *plan, const char *meth
         return add_theory(job, plan, reps ? reps : 200);
     if (preset == LARGE_N)
         return add_large_n(job, plan, methods ? methods : "single,kmeans,auto", reps);
+    if (preset == OVERLAPPING)
+        return add_overlapping(job, plan, methods ? methods : "auto+two-step,auto", reps ? reps : 100);
     if (job->options.rule == MIXKDE_RULE_AUTO) /* as the paper does */
         job->options.rule = MIXKDE_RULE_CV_ML;
     reps = reps ? reps : PAPER_REPS;

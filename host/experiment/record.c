@@ -31,6 +31,10 @@ static void put_header(const mixkde_options *options, const experiment_plan *pla
                KERNEL_NAMES[options->kernel], options->standardize != 0, options->attach != 0, options->restarts,
                options->neighbours);
     put_number(header, options->width, '\n');
+    if (options->adjust != 1)
+        put_format(header, "adjust %s\n", in_full(options->adjust).text);
+    if (options->bands > 0)
+        put_format(header, "bands %s\nresamples %lld\n", in_full(options->bands).text, (long long)options->resamples);
     put_format(header, "preset %s\n", plan->preset == NO_PRESET ? "none" : PRESET_NAMES[plan->preset]);
     for (int32_t s = 0; s < plan->count; s++) {
         const experiment_setting *setting = &plan->settings[s];
@@ -39,6 +43,8 @@ static void put_header(const mixkde_options *options, const experiment_plan *pla
         put_number(header, setting->model.separation, '\n');
         put_text(header, "shift ");
         put_number(header, setting->model.shift, '\n');
+        if (setting->model.dependence)
+            put_format(header, "dependence %s\n", in_full(setting->model.dependence).text);
         for (int32_t e = 0; e < setting->estimator_count; e++)
             put_format(header, "%s%s", e ? "," : "method ", setting->estimators[e].name);
         put_text(header, "\n");
@@ -122,8 +128,14 @@ static mixkde_status read_line(job_state *job, experiment_record *record, text_s
                       "%s holds more replications than the %d of --reps; a run can be extended, but not shortened. "
                       "Raise --reps, or use another --out",
                       record->path, setting->reps);
-    if (count == 2 + setting->estimator_count * OUTCOME_FIELDS)
-        keep(record, (int32_t)numbers[0] - 1, (int32_t)numbers[1] - 1, numbers + 2, versions);
+    const int fields = (count - 2) / setting->estimator_count;
+    estimator_outcome outcomes[MOST_ESTIMATORS];
+    if (count != 2 + setting->estimator_count * fields || (fields != OUTCOME_FIELDS && fields != ALL_L1_ERROR))
+        return MIXKDE_OK;
+    for (int32_t e = 0; e < setting->estimator_count; e++)
+        for (int field = 0; field < OUTCOME_FIELDS; field++)
+            outcomes[e][field] = field < fields ? numbers[2 + e * fields + field] : NOT_SCORED;
+    keep(record, (int32_t)numbers[0] - 1, (int32_t)numbers[1] - 1, outcomes, versions);
     return MIXKDE_OK;
 }
 
@@ -200,7 +212,8 @@ static mixkde_status make_room(job_state *job, const experiment_plan *plan, expe
 /* The same in every setting, and below MOST_ESTIMATORS. */
 static int32_t estimator_key(const experiment_setting *setting, int32_t e) {
     const estimator_choice *choice = &setting->estimators[e];
-    return e < FIRST_CLUSTERED ? e : FIRST_CLUSTERED + 2 * (int32_t)choice->method + choice->refine;
+    return e < FIRST_CLUSTERED ? e
+                               : FIRST_CLUSTERED + VARIANT_COUNT * (int32_t)choice->method + (int32_t)choice->variant;
 }
 
 static bool is_finished(const experiment_record *record) {
@@ -303,7 +316,7 @@ mixkde_status record_add(job_state *job, experiment_record *record, int32_t sett
         if (run->skipped >> e & 1)
             memcpy(outcomes[e], outcome_at(record, setting, replication, e), sizeof *outcomes);
         for (int field = 0; field < OUTCOME_FIELDS; field++) {
-            if (field >= SAMPLE_SECONDS)
+            if (field >= SAMPLE_SECONDS && field <= DENSITY_SECONDS)
                 outcomes[e][field] = round(outcomes[e][field] * 1e6) / 1e6;
             put_text(line, " ");
             put_number(line, outcomes[e][field], 0);

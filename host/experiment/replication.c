@@ -3,10 +3,8 @@
 #include "host/base/machine.h"
 #include "host/base/random.h"
 #include "host/cluster/matching.h"
-#include "host/density/bandwidth.h"
-#include "host/density/by_group.h"
-#include "host/density/grid.h"
 #include "host/experiment/em.h"
+#include "host/experiment/group_scores.h"
 #include "host/inference/refine.h"
 
 #include <string.h>
@@ -24,54 +22,15 @@ typedef struct replication_work {
     double clustering_seconds;
 } replication_work;
 
-/* Both are densities, so their L1 distance is twice the excess of the estimate, which lies on its own grid. */
-static double l1_error(const density_curve *curve, double mean) {
-    for (int64_t i = 0; i < curve->count; i++)
-        curve->density[i] =
-            fmax(curve->density[i] - shape_value(SHAPE_GAUSSIAN, curve->t[i] - mean) / sqrt(2 * M_PI), 0);
-    return 2 * curve_integral(curve);
-}
-
-/* Scores the group that stands for the first true one. Without such a group the estimate is zero, as in the paper. */
-static mixkde_status score_groups(replication_work *work, const int32_t *labels, const double *memberships,
-                                  double *outcome) {
-    SCOPED_POOL(pool);
-    job_state *job = work->job;
-    const sample_model *model = work->model;
-    group_match match;
-    value_sample *samples;
-    double clock = wall_seconds();
-    ALLOC(&pool, samples, model->groups);
-    TRY(match_groups(job, &pool, labels, work->sample.truth, model->n, model->groups, &match));
-    TRY(split_by_group(job, &pool, work->sample.y, 1, labels, model->n, model->groups, samples));
-    const int32_t g = match.group_of_truth[0] - 1;
-    outcome[MISCLASSIFICATION] = match.misclassification;
-    outcome[L1_ERROR] = 1;
-    outcome[WEIGHT_ERROR] = true_weight(model, 0);
-    if (g < 0 || samples[g].count == 0)
-        return MIXKDE_OK;
-    mixkde_choice choice;
-    TRY(choose_bandwidth(job, &pool, &samples[g], &work->pooled, &choice));
-    outcome[BANDWIDTH] = choice.bandwidth;
-    outcome[BANDWIDTH_SECONDS] = wall_seconds() - clock;
-    clock = wall_seconds();
-    if (memberships)
-        TRY(weigh_by_group(job, &pool, work->sample.y, 1, memberships + g, model->n, model->groups, &samples[g]));
-    grid_need need = NO_GRID_NEED;
-    density_curve grid, curve;
-    add_grid_need(job, &samples[g], choice.bandwidth, &need);
-    TRY(shared_grid(job, &pool, need, &grid));
-    TRY(estimate_curve(job, &pool, &pool, &samples[g], choice.bandwidth, &grid, &curve));
-    outcome[L1_ERROR] = l1_error(&curve, true_mean(model, 0));
-    outcome[WEIGHT_ERROR] = fabs(samples[g].total / model->n - true_weight(model, 0));
-    outcome[DENSITY_SECONDS] = wall_seconds() - clock;
-    return MIXKDE_OK;
+static row_groups labelled_rows(const replication_work *work, const int32_t *labels) {
+    return (row_groups){.rows = work->model->n, .groups = work->model->groups, .labels = labels};
 }
 
 static mixkde_status score_oracle(replication_work *work, int32_t *labels, double *outcome) {
     for (int32_t row = 0; row < work->model->n; row++)
         labels[row] = work->sample.truth[row] + 1;
-    return score_groups(work, labels, NULL, outcome);
+    const row_groups grouping = labelled_rows(work, labels);
+    return score_groups(work->job, work->model, &work->sample, &work->pooled, &grouping, outcome);
 }
 
 /* EM's components have no names, so the one nearest to the true density stands for it. */
@@ -83,6 +42,8 @@ static mixkde_status score_em(replication_work *work, int32_t *labels, double *o
     normal_mixture mixture;
     group_match match;
     TRY(fit_normal_mixture(work->job, work->pool, &work->pooled, model->groups, &mixture));
+    for (int field = ALL_L1_ERROR; field < OUTCOME_FIELDS; field++)
+        outcome[field] = NOT_SCORED;
     outcome[L1_ERROR] = 2;
     outcome[WEIGHT_ERROR] = truth.weight;
     for (int32_t c = 0; c < mixture.count; c++)
@@ -114,12 +75,17 @@ static mixkde_status score_clustered(replication_work *work, const estimator_cho
     }
     point_clustering clustering = work->clustering;
     clustering.labels = memcpy(labels, clustering.labels, (size_t)model->n * sizeof *labels);
-    if (choice->refine) {
+    row_groups grouping = labelled_rows(work, labels);
+    if (choice->variant == REFINED) {
+        const response_column column = {work->sample.y, 1, model->n, NULL, NULL};
         ALLOC(&pool, memberships, (int64_t)model->n * model->groups);
-        TRY(refine_groups(work->job, &work->covariates.points, work->sample.y, 1, &clustering, memberships));
+        TRY(refine_groups(work->job, &pool, &(refine_request){&work->covariates, &column, 1}, &clustering, &grouping,
+                          memberships));
+    } else if (is_corrected(choice)) {
+        TRY(fit_overlap(work->job, &pool, &work->covariates, &clustering, &grouping.overlap));
     }
     outcome[CLUSTER_SECONDS] = work->clustering_seconds + wall_seconds() - start;
-    return score_groups(work, labels, memberships, outcome);
+    return score_groups(work->job, model, &work->sample, &work->pooled, &grouping, outcome);
 }
 
 static mixkde_status score_all(job_state *job, const experiment_setting *setting, int32_t replication,
@@ -164,7 +130,7 @@ mixkde_status run_replication(job_state *job, const experiment_setting *setting,
 }
 
 static bool needs_neighbours(const estimator_choice *choice) {
-    return choice->refine || METHODS[choice->method]->searches;
+    return choice->variant == REFINED || METHODS[choice->method]->searches;
 }
 
 bool is_quadratic(const experiment_setting *setting) {
@@ -179,9 +145,12 @@ double replication_memory(const experiment_setting *setting) {
     double method = 40 * n;
     for (int32_t e = FIRST_CLUSTERED; e < setting->estimator_count; e++) {
         const estimator_choice *choice = &setting->estimators[e];
+        const bool refined = choice->variant == REFINED;
         const double bytes =
-            fmax(METHODS[choice->method]->memory(n, d, groups), choice->refine ? tree_memory(n, d) + 30 * n : 0);
-        method = fmax(method, bytes + (choice->refine ? n * (450 + 24 * groups) : 0));
+                         fmax(METHODS[choice->method]->memory(n, d, groups), refined ? tree_memory(n, d) + 30 * n : 0),
+                     modelled = fmin(groups, MOST_TOUCHING_GROUPS);
+        method = fmax(method, bytes + (refined ? n * (450 + 40 * groups) : 0) +
+                                  (is_corrected(choice) ? n * (40 + 16 * fmin(d, modelled - 1) + 24 * modelled) : 0));
     }
     return 4e6 + n * (8 * d + 28) + method;
 }

@@ -2,7 +2,8 @@
 
 #include "host/base/random.h"
 
-const char *const SCENARIO_NAMES[] = {"uniform", "laplace", "circle-square", "rings", "overlap", "blobs", "outage"};
+const char *const SCENARIO_NAMES[] = {"uniform", "laplace", "circle-square", "rings",
+                                      "overlap", "blobs",   "outage",        "normal"};
 
 static const double INNER_RADIUS = 0.3, RING_HALF_WIDTH = 0.15;
 enum { MOST_GROUPS = 4096 };
@@ -21,6 +22,7 @@ static const struct {
     [OVERLAP] = {1, 0.5, 0.1, 0, 1, "it is the length of the overlap, from 0 to 1"},
     [BLOBS] = {2, NAN, NAN, 0, 1e9, "it is the distance between neighbouring centres, from 0 to 1e9"},
     [OUTAGE] = {OUTAGE_READINGS, 0.7, 0.9, 0, 1, "it is the share of the load that an outage takes, from 0 to 1"},
+    [NORMAL] = {2, 0.75, 3, 0, 1e9, "it is the distance between the centres, from 0 to 1e9"},
 };
 
 mixkde_status complete_model(job_state *job, sample_model *model) {
@@ -30,9 +32,9 @@ mixkde_status complete_model(job_state *job, sample_model *model) {
     model->groups = model->groups ? model->groups : 2;
     if (isnan(model->separation))
         model->separation = blobs ? 8 + round(2 * sqrt(model->dim)) : MODELS[model->scenario].usual;
-    if (!blobs && model->dim != MODELS[model->scenario].dim)
-        return REFUSE(job, "--dim %d is impossible for %s, which has %d; only blobs takes any", model->dim, name,
-                      MODELS[model->scenario].dim);
+    if (!blobs && model->scenario != NORMAL && model->dim != MODELS[model->scenario].dim)
+        return REFUSE(job, "--dim %d is impossible for %s, which has %d; only blobs and normal take any", model->dim,
+                      name, MODELS[model->scenario].dim);
     if (blobs ? model->groups > MOST_GROUPS : model->groups != 2)
         return REFUSE(job, "--groups %d is impossible for %s; blobs takes up to %d, and the other scenarios have 2",
                       model->groups, name, MOST_GROUPS);
@@ -41,6 +43,9 @@ mixkde_status complete_model(job_state *job, sample_model *model) {
     if (model->separation < MODELS[model->scenario].least || model->separation > MODELS[model->scenario].most)
         return REFUSE(job, "--separation %s is impossible for %s: %s", in_full(model->separation).text, name,
                       MODELS[model->scenario].limits);
+    if (model->scenario == NORMAL ? !(fabs(model->dependence) <= 1) : model->dependence != 0)
+        return REFUSE(job, "--dependence %s is impossible for %s; it is a correlation, and only normal takes one",
+                      in_full(model->dependence).text, name);
     if (fabs(model->shift) > 1e6)
         return REFUSE(job, "--shift %s is too large; keep it within 1e6", in_full(model->shift).text);
     return MIXKDE_OK;
@@ -60,7 +65,7 @@ uint64_t replication_key(const sample_model *model, int64_t replication) {
     uint64_t key = model->scenario;
     for (int i = 0; i < COUNT_OF(parts); i++)
         key = mix_number(key, parts[i]);
-    return key;
+    return model->dependence ? mix_number(key, model->dependence) : key;
 }
 
 /* Unit normal clouds on the smallest square lattice that holds them. */
@@ -89,6 +94,10 @@ static void draw_covariates(const sample_model *model, random_stream *stream, in
         break;
     case LAPLACE:
         x[0] = 1 + s * group + (u < 0.5 ? log(2 * u) : -log(2 - 2 * u));
+        break;
+    case NORMAL:
+        for (int32_t k = 0; k < model->dim; k++)
+            x[k] = (k ? 0 : s * group) + random_normal(stream);
         break;
     case OVERLAP:
         x[0] = group * (1 - s) + u;
@@ -128,7 +137,9 @@ mixkde_status draw_sample(const job_state *job, memory_pool *pool, const sample_
                 draw_blob(model, &stream, group, side, sample->x + row * model->dim);
             else
                 draw_covariates(model, &stream, group, sample->x + row * model->dim);
-            sample->y[row] = true_mean(model, group) + random_normal(&stream);
+            const double r = model->dependence,
+                         explained = r ? r * (sample->x[row * model->dim] - model->separation * group) : 0;
+            sample->y[row] = true_mean(model, group) + explained + sqrt(1 - r * r) * random_normal(&stream);
             sample->truth[row] = group;
         }
     }

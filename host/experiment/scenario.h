@@ -13,6 +13,7 @@ typedef enum scenario_kind {
     OVERLAP,
     BLOBS,
     OUTAGE,
+    NORMAL,
     SCENARIO_COUNT
 } scenario_kind;
 
@@ -24,6 +25,7 @@ typedef struct sample_model {
     scenario_kind scenario;
     double separation, shift;
     int32_t n, dim, groups;
+    double dependence; /* the response's correlation with the first covariate, within a group */
 } sample_model;
 
 /* Fills in a NaN separation and a zero dim or groups, and refuses what is impossible. */

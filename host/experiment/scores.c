@@ -18,7 +18,8 @@ static estimated_mean mean_difference(const experiment_record *record, int32_t s
 }
 
 estimated_mean mean_outcome(const experiment_record *record, int32_t setting, int32_t estimator, outcome_field field) {
-    return mean_difference(record, setting, field, estimator, 0, estimator);
+    const estimated_mean mean = mean_difference(record, setting, field, estimator, 0, estimator);
+    return field >= ALL_L1_ERROR && mean.mean == NOT_SCORED ? (estimated_mean){NAN, NAN} : mean;
 }
 
 estimated_mean l1_ratio(const experiment_record *record, int32_t setting, int32_t estimator, int32_t baseline) {

@@ -8,6 +8,7 @@ typedef struct estimated_mean {
     double mean, se; /* the error is NaN for one replication */
 } estimated_mean;
 
+/* NaN for a field that was not scored. */
 estimated_mean mean_outcome(const experiment_record *record, int32_t setting, int32_t estimator, outcome_field field);
 /* The ratio of two estimators' mean L1 errors, with the delta method's error for their pairs. */
 estimated_mean l1_ratio(const experiment_record *record, int32_t setting, int32_t estimator, int32_t baseline);

@@ -6,6 +6,6 @@
 
 int32_t oracle_version(void);
 int32_t em_version(void);
-int32_t clustered_version(mixkde_method method, bool refine);
+int32_t clustered_version(mixkde_method method, bool refine, bool corrected);
 
 #endif

@@ -1,12 +1,13 @@
-/* Corrects groups using the responses, assuming that within a group they are independent of the covariates. */
+/* Moves doubtful rows to the group that their responses suggest. */
 #ifndef HOST_INFERENCE_REFINE_H
 #define HOST_INFERENCE_REFINE_H
 
-#include "host/cluster/method.h"
+#include "host/inference/grouping.h"
+#include "host/inference/refine_start.h"
 
-/* `y` is points by responses, with NaN where missing. It rewrites the clustering's labels, and fills `memberships`,
- * points by groups. If no response differs between the groups, it leaves them as they are. */
-mixkde_status refine_groups(job_state *job, const point_set *points, const double *y, int32_t responses,
-                            point_clustering *clustering, double *memberships);
+/* It rewrites the clustering's labels, and fills `memberships`, rows by groups, and the grouping's overlap, from
+ * `pool`. The grouping gets the memberships unless nothing was refined. */
+mixkde_status refine_groups(job_state *job, memory_pool *pool, const refine_request *request,
+                            point_clustering *clustering, row_groups *grouping, double *memberships);
 
 #endif

@@ -1,30 +1,35 @@
-/* Each group's density of one response, fast enough to estimate again in every round of refining. Only ratios of
- * densities matter there, so it works on normal scores of the ranks, which one fixed grid covers whatever the tails.
- * It is a linearly binned kernel estimate (Wand 1994) with Silverman's bandwidth: O(n groups) to update. */
+/* A response within each group, given the covariates: some rising function of it is a regression on them plus a
+ * normal error (Hothorn, Möst and Bühlmann 2018). That function is a sieve, so the response may have any shape. */
 #ifndef HOST_INFERENCE_RESPONSE_MODEL_H
 #define HOST_INFERENCE_RESPONSE_MODEL_H
 
-#include "host/base/job.h"
+#include "host/inference/ascent.h"
+#include "host/inference/response_bins.h"
 
-enum { SCORE_GRID = 384 };
+typedef struct response_request {
+    likelihood_rows rows;  /* with priors, for at most MOST_TOUCHING_GROUPS groups */
+    const int32_t *labels; /* of those, from 0 */
+    const int32_t *row;    /* of those, in the column; NULL for the same */
+    const response_column *column;
+    bool rough; /* it takes no optional terms, and is not finished on all rows; its score is Akaike's, on bins that do
+                   not depend on the groups */
+} response_request;
 
 typedef struct response_model {
-    int32_t n, groups;
-    float *score;                     /* per point; NaN where the value is missing */
-    double *mass;                     /* groups by SCORE_GRID */
-    double *sums;                     /* likewise: the smoothed mass, in units of the kernel's peak */
-    double *total, *mean, *bandwidth; /* per group */
-    double *adjacent;                 /* per group, the kernel one grid step away */
+    sorted_rows sorted; /* the rows with a value, as places in the request */
+    bool *observed;     /* of those; NULL if all are */
+    int32_t *labels;
+    model_rows rows;
+    response_scale scale;
+    parametric_model model;
+    finished_fit fit; /* not usable if the values are all equal */
+    double score;     /* the penalised log likelihood of the sample */
 } response_model;
 
-mixkde_status start_response_model(job_state *job, memory_pool *pool, const double *column, int64_t stride, int32_t n,
-                                   int32_t groups, response_model *model);
+/* One of the model's values on the scale where a group's errors are standard normal, and within 3 of zero. */
+double latent_score(const response_model *model, const model_point *point, int64_t row, int32_t group);
 
-/* From the memberships of `count` points, listed in `rows`; NULL lists the first `count`. */
-mixkde_status update_response_model(job_state *job, const response_model *model, const double *memberships,
-                                    const int32_t *rows, int32_t count);
-
-/* For each group, its density at the point's value over that of all groups together, without the point's own part. */
-void density_ratios(const response_model *model, int32_t point, const double *membership, double *ratios);
+mixkde_status fit_response_model(const job_state *job, memory_pool *pool, const response_request *request,
+                                 response_model *model);
 
 #endif

@@ -2,11 +2,14 @@
 
 #include "host/base/machine.h"
 #include "host/density/bandwidth.h"
-#include "host/density/by_group.h"
-#include "host/density/estimate.h"
-#include "host/density/grid.h"
+#include "host/density/log_scale.h"
+#include "host/inference/group_curve.h"
+#include "host/model/describe.h"
+#include "host/model/inputs.h"
 
-static const double QUANTILES[5] = {0.05, 0.25, 0.5, 0.75, 0.95};
+#include <string.h>
+
+enum { FEW_VALUES = 20 };
 
 typedef struct response_fit {
     job_state *job;
@@ -14,9 +17,8 @@ typedef struct response_fit {
     memory_pool *pool;
     int32_t index;
     const char *name;
-    const double *column;
-    int64_t stride;
-    value_sample pooled, *samples;
+    group_response pooled;
+    split_response split;
     mixkde_density *densities;
     double clock;
 } response_fit;
@@ -34,122 +36,167 @@ static mixkde_status enter_stage(const response_fit *fit, const char *stage, int
     return job_progress(fit->job, ((double)fit->index * view->groups + group) / pieces, measurable ? 1 / pieces : 0);
 }
 
-static mixkde_status sample_for(const response_fit *fit, memory_pool *pool, int32_t g, value_sample *weighted,
-                                value_sample **sample) {
-    const mixkde_result *view = &fit->result->view;
-    const bool refined = fit->result->options.refine;
-    *sample = refined ? weighted : &fit->samples[g];
-    return refined ? weigh_by_group(fit->job, pool, fit->column, fit->stride, view->memberships + g, view->rows,
-                                    view->groups, weighted)
-                   : MIXKDE_OK;
+static void warn_of_missing(const response_fit *fit, const row_groups *grouping) {
+    int64_t counted = grouping->weights ? 0 : fit->result->view.n;
+    for (int64_t row = 0; grouping->weights && row < grouping->rows; row++)
+        counted += grouping->labels[row] >= 0 && grouping->weights[row] > 0;
+    if (fit->pooled.rows.count < counted)
+        job_warn(fit->job, "%.80s%s is missing in %lld of %lld rows, which are left out of its densities.", fit->name,
+                 fit->result->censored ? " or its event" : "", (long long)(counted - fit->pooled.rows.count),
+                 (long long)counted);
+}
+
+/* A named rule or bandwidth smooths every value, as it is defined to. */
+static mixkde_status set_zeros_apart(response_fit *fit, const response_column *column) {
+    job_state *job = fit->job;
+    bool observed_zero = !column->observed;
+    for (int64_t row = 0; !observed_zero && row < column->rows; row++)
+        observed_zero = column->observed[row] && column->values[row * column->stride] == 0;
+    if (job->options.log || (job->options.rule == MIXKDE_RULE_AUTO && observed_zero))
+        TRY(has_pile_of_zeros(job, fit->pool, &fit->pooled.rows, &fit->pooled.zeros_apart));
+    if (fit->pooled.zeros_apart)
+        job_warn(job,
+                 "%.80s has a pile of zeros. Each group's share of them is given beside its density, which integrates "
+                 "to the rest.",
+                 fit->name);
+    return require_positive(job, column->values, column->rows, column->stride, fit->name, fit->pooled.zeros_apart);
+}
+
+static mixkde_status split_rows(response_fit *fit, const mixkde_data *data, const row_groups *grouping) {
+    job_state *job = fit->job;
+    response_column column;
+    TRY(enter_stage(fit, "estimating the densities", 0, false));
+    TRY(read_response(job, fit->pool, data, grouping, fit->index, fit->name, &column, &fit->pooled.rows));
+    warn_of_missing(fit, grouping);
+    TRY(set_zeros_apart(fit, &column));
+    TRY(prepare_response(job, fit->pool, &fit->pooled));
+    TRY(split_among_groups(job, fit->pool, grouping, &column, &fit->pooled.rows, &fit->split));
+    if (fit->split.uncorrected) {
+        fit->result->view.includes_clustering_error = false;
+        job_warn(job,
+                 "%.80s has too few values for a model of the overlap, or contradicts it, so its densities are not "
+                 "corrected. Any rows in the wrong group bias them, and the intervals leave that out.",
+                 fit->name);
+    }
+    for (group_response *own = fit->split.responses; own < fit->split.responses + grouping->groups; own++) {
+        /* Callers may count on a bandwidth and a grid wherever there are values. */
+        const bool only_zeros = own->rows.low == 0 && own->rows.high == 0 && !job->options.log && !own->observed;
+        own->zeros_apart = fit->pooled.zeros_apart && !only_zeros;
+        own->zero_share = fit->pooled.zeros_apart && only_zeros;
+        TRY(prepare_response(job, fit->pool, own));
+    }
+    return MIXKDE_OK;
+}
+
+static void warn_of_group(const response_fit *fit, int32_t g) {
+    const mixkde_density *density = &fit->densities[g];
+    if (!density->rule)
+        job_warn(fit->job, "%.80s, group %d: there are no %s, so there is no density.", fit->name, g + 1,
+                 !density->size          ? "values"
+                 : fit->result->censored ? "observed times to smooth"
+                                         : "values but zeros");
+    else if (density->beyond > MOST_BEYOND)
+        job_warn(fit->job,
+                 "%.80s, group %d: %.0f%% lie beyond the last time. The density leaves them out, and the mean and sd "
+                 "count them at that time.",
+                 fit->name, g + 1, 100 * density->beyond);
+    if (density->size >= FEW_VALUES && greatest_jump(&fit->split.responses[g]) > MOST_JUMP)
+        job_warn(fit->job,
+                 "%.80s, group %d: few rows are followed to the end, and one time takes %.0f%% of the mass from "
+                 "censored ones.",
+                 fit->name, g + 1, 100 * greatest_jump(&fit->split.responses[g]));
+    if (density->rule && fit->job->options.bands > 0 && density->size < FEW_VALUES)
+        job_warn(fit->job, "%.80s, group %d: with fewer than %d values, the bands are too narrow to trust.", fit->name,
+                 g + 1, FEW_VALUES);
 }
 
 static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
-    for (int32_t g = 0; g < fit->result->view.groups; g++) {
+    for (int32_t g = 0; g < fit->split.groups; g++) {
+        group_response *response = &fit->split.responses[g];
         mixkde_density *density = &fit->densities[g];
-        mixkde_choice choice;
-        *density = (mixkde_density){.size = fit->samples[g].count,
+        *density = (mixkde_density){.size = fit->split.parts[g].size,
                                     .bandwidth = NAN,
                                     .mean = NAN,
                                     .sd = NAN,
-                                    .quantiles = {NAN, NAN, NAN, NAN, NAN}};
-        if (density->size == 0) {
-            job_warn(fit->job, "%.80s, group %d: there are no values, so there is no density.", fit->name, g + 1);
-            continue;
+                                    .quantiles = {NAN, NAN, NAN, NAN, NAN},
+                                    .mean_se = NAN,
+                                    .zero_share = response->zero_share,
+                                    .beyond = response->beyond};
+        if (smoothed_sample(response)->count) {
+            TRY(enter_stage(fit, "estimating the densities", g, false));
+            job_state smoothing = smoothing_job(fit->job);
+            mixkde_choice choice;
+            TRY(choose_bandwidth(&smoothing, fit->pool, smoothed_sample(response), smoothed_sample(&fit->pooled),
+                                 &choice));
+            if (choice.warning[0] && response->zero_share < 1)
+                job_warn(fit->job, "%.80s, group %d: %s", fit->name, g + 1, choice.warning);
+            density->bandwidth = choice.bandwidth;
+            density->rule = choice.rule;
+            add_grid_need(&smoothing, smoothed_sample(response), choice.bandwidth, need);
         }
-        TRY(enter_stage(fit, "estimating the densities", g, false));
-        TRY(choose_bandwidth(fit->job, fit->pool, &fit->samples[g], &fit->pooled, &choice));
-        if (choice.warning[0])
-            job_warn(fit->job, "%.80s, group %d: %s", fit->name, g + 1, choice.warning);
-        density->bandwidth = choice.bandwidth;
-        density->rule = choice.rule;
-        add_grid_need(fit->job, &fit->samples[g], choice.bandwidth, need);
+        warn_of_group(fit, g);
     }
     return MIXKDE_OK;
+}
+
+static mixkde_status copy_values(memory_pool *pool, int64_t count, const double **values) {
+    double *copy;
+    ALLOC(pool, copy, count);
+    *values = memcpy(copy, *values, (size_t)count * sizeof *copy);
+    return MIXKDE_OK;
+}
+
+/* Labels alone would not give these values and weights again. */
+static mixkde_status keep_smoothed(const response_fit *fit, int32_t g) {
+    group_response *response = &fit->split.responses[g];
+    value_sample *kept = &fit->result->smoothed[(int64_t)fit->index * fit->split.groups + g];
+    if (response->is_plain && !response->rows.weights)
+        return MIXKDE_OK;
+    *kept = *smoothed_sample(response);
+    TRY(copy_values(&fit->result->arrays, kept->count, &kept->values));
+    return kept->weights ? copy_values(&fit->result->arrays, kept->count, &kept->weights) : MIXKDE_OK;
 }
 
 static mixkde_status fit_group(response_fit *fit, int32_t g, const density_curve *shared) {
-    SCOPED_POOL(pool);
-    job_state *job = fit->job;
     mixkde_density *density = &fit->densities[g];
-    memory_pool *arrays = &fit->result->arrays;
-    value_sample weighted, *sample;
-    density_curve curve;
-    TRY(sample_for(fit, &pool, g, &weighted, &sample));
+    group_curve found;
     TRY(enter_stage(fit, "estimating the densities", g, true));
-    TRY(estimate_curve(job, arrays, &pool, sample, density->bandwidth, shared, &curve));
-    density->grid = curve.count;
-    density->t = curve.t;
-    density->density = curve.density;
-    if (job->options.bands > 0) {
-        enum { FEW_VALUES = 20 };
-        if (density->size < FEW_VALUES)
-            job_warn(job, "%.80s, group %d: with fewer than %d values, the bands are too narrow to trust.", fit->name,
-                     g + 1, FEW_VALUES);
-        double *ends;
-        ALLOC(arrays, ends, 2 * curve.count);
-        density->lower = ends;
-        density->upper = ends + curve.count;
-        TRY(estimate_bands(job, &pool, sample, density->bandwidth, (uint64_t)g, curve.t, curve.count, curve.density,
-                           ends, ends + curve.count));
-    }
-    book_time(fit, &fit->result->seconds.density);
-    TRY(sample_sort(job, &pool, sample));
-    sample_moments(sample, &density->mean, &density->sd);
-    for (int i = 0; i < COUNT_OF(QUANTILES); i++)
-        density->quantiles[i] = sample_quantile(sample, QUANTILES[i]);
-    pool_release(&pool);
-    book_time(fit, &fit->result->seconds.describe);
-    return MIXKDE_OK;
+    TRY(estimate_group(fit->job, &fit->result->arrays, fit->pool, &fit->split, g, density->bandwidth, shared, &found));
+    density->grid = found.curve.count;
+    density->t = found.curve.t;
+    density->density = found.curve.density;
+    density->lower = found.ends;
+    density->upper = found.ends ? found.ends + found.curve.count : NULL;
+    return keep_smoothed(fit, g);
 }
 
-/* Dropped rows play no part, not even in the check of the bounds. */
-static mixkde_status blank_dropped_rows(response_fit *fit) {
-    const mixkde_result *view = &fit->result->view;
-    double *column;
-    ALLOC(fit->pool, column, view->rows);
-    for (int64_t row = 0; row < view->rows; row++)
-        column[row] = view->labels[row] < 0 ? NAN : fit->column[row * fit->stride];
-    fit->column = column;
-    fit->stride = 1;
-    return MIXKDE_OK;
-}
-
-static mixkde_status fit_response(response_fit *fit) {
-    job_state *job = fit->job;
-    const mixkde_result *view = &fit->result->view;
-    if (view->rows_dropped)
-        TRY(blank_dropped_rows(fit));
-    TRY(sample_from_column(job, fit->pool, fit->column, view->rows, fit->stride, fit->name, &fit->pooled));
-    if (fit->pooled.count == 0)
-        return REFUSE(job, "response %.80s has no values; choose another column for --y", fit->name);
-    if (fit->pooled.count < view->n)
-        job_warn(job, "%.80s is missing in %lld of %lld rows, which are left out of its densities.", fit->name,
-                 (long long)(view->n - fit->pooled.count), (long long)view->n);
-    ALLOC(fit->pool, fit->samples, view->groups);
-    fit->samples[0] = fit->pooled;
-    if (view->groups > 1 || view->unassigned)
-        TRY(split_by_group(job, fit->pool, fit->column, fit->stride, view->labels, view->rows, view->groups,
-                           fit->samples));
+static mixkde_status fit_response(response_fit *fit, const mixkde_data *data, const row_groups *grouping) {
+    stage_seconds *seconds = &fit->result->seconds;
     grid_need need = NO_GRID_NEED;
     density_curve shared = {0};
+    TRY(split_rows(fit, data, grouping));
     TRY(choose_bandwidths(fit, &need));
-    book_time(fit, &fit->result->seconds.bandwidth);
+    book_time(fit, &seconds->bandwidth);
     if (need.low <= need.high)
-        TRY(shared_grid(job, &fit->result->arrays, need, &shared));
-    for (int32_t g = 0; g < view->groups; g++)
-        if (fit->densities[g].size)
+        TRY(smoothing_grid(fit->job, &fit->result->arrays, need, &shared));
+    for (int32_t g = 0; g < grouping->groups; g++)
+        if (fit->densities[g].rule)
             TRY(fit_group(fit, g, &shared));
+    book_time(fit, &seconds->density);
+    TRY(describe_response(fit->job, fit->pool, &fit->split, fit->index, fit->result));
+    book_time(fit, &seconds->describe);
     return MIXKDE_OK;
 }
 
-mixkde_status fit_densities(job_state *job, const mixkde_data *data, fit_result *result) {
+mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result) {
     const int64_t groups = result->view.groups;
     TRY(require_memory(job,
                        (double)groups * data->y_columns * (double)GREATER(job->options.grid, 512) *
                            (job->options.bands > 0 ? 24 : 8),
                        "a grid for each group and response"));
     ALLOC(&result->pool, result->densities, groups * data->y_columns);
+    ALLOC_ZEROED(&result->arrays, result->smoothed, groups * data->y_columns);
+    TRY(start_comparisons(result));
     double clock = wall_seconds();
     for (int32_t r = 0; r < data->y_columns; r++) {
         SCOPED_POOL(pool);
@@ -158,55 +205,10 @@ mixkde_status fit_densities(job_state *job, const mixkde_data *data, fit_result 
                             .pool = &pool,
                             .index = r,
                             .name = result->response_names[r],
-                            .column = data->y + r,
-                            .stride = data->y_columns,
                             .densities = result->densities + r * groups,
                             .clock = clock};
-        TRY(fit_response(&fit));
+        TRY(fit_response(&fit, data, grouping));
         clock = fit.clock;
     }
     return MIXKDE_OK;
-}
-
-/* A model has no responses, so it has only its grid to go by. */
-static mixkde_status interpolate(job_state *job, const mixkde_density *density, const double *t, int64_t count,
-                                 double *values) {
-    const double *grid = density->t, *heights = density->density;
-    for (int64_t i = 0; i < count; i++) {
-        int64_t low = 0, high = density->grid - 1;
-        const bool outside = t[i] < grid[low] || t[i] > grid[high];
-        if (!isfinite(t[i]))
-            return REFUSE(job, "place %lld is %g; a density is evaluated at finite places", (long long)i + 1, t[i]);
-        if (outside && !isnan(job->options.range_low))
-            return REFUSE(
-                job, "the model holds this density only on the range that was asked for, from %s to %s, and not at %s",
-                in_full(grid[low]).text, in_full(grid[high]).text, in_full(t[i]).text);
-        while (high - low > 1)
-            *(grid[(low + high) / 2] <= t[i] ? &low : &high) = (low + high) / 2;
-        const double part = grid[high] > grid[low] ? (t[i] - grid[low]) / (grid[high] - grid[low]) : 0;
-        values[i] = outside ? 0 : (1 - part) * heights[low] + part * heights[high];
-    }
-    return MIXKDE_OK;
-}
-
-mixkde_status evaluate_density(job_state *job, const mixkde_result *view, const mixkde_data *given, int32_t response,
-                               int32_t group, const double *t, int64_t count, double *values) {
-    SCOPED_POOL(pool);
-    const mixkde_density *density = result_density(view, response, group);
-    mixkde_data data;
-    if (!density || !density->size)
-        return REFUSE(job, "there is no density for group %d of %d and response %d of %d", group, view->groups,
-                      response + 1, view->responses);
-    if (result_behind(view)->source == FROM_MODEL)
-        return interpolate(job, density, t, count, values);
-    TRY(adopt_data(job, given, view, &data));
-    response_fit fit = {
-        .job = job, .result = result_behind(view), .column = data.y + response, .stride = data.y_columns};
-    value_sample weighted, *sample;
-    ALLOC(&pool, fit.samples, view->groups);
-    TRY(split_by_group(job, &pool, fit.column, fit.stride, view->labels, view->rows, view->groups, fit.samples));
-    TRY(sample_for(&fit, &pool, group - 1, &weighted, &sample));
-    if (sample->count == 0 || !isfinite(sample->high - sample->low))
-        return REFUSE(job, "the data have changed since they were fitted");
-    return estimate_anywhere(job, &pool, sample, density->bandwidth, t, count, values);
 }

@@ -1,33 +1,41 @@
 #include "host/model/groups.h"
 
 #include "host/cluster/nearest_row.h"
+#include "host/cluster/weighted.h"
 #include "host/geometry/labels.h"
 #include "host/inference/refine.h"
+#include "host/model/inputs.h"
 
 #include <string.h>
 
-static mixkde_status groups_from_labels(job_state *job, const mixkde_data *data, int32_t *labels, fit_result *result) {
+static mixkde_status groups_from_labels(job_state *job, const mixkde_data *data, const double *weights, int32_t *labels,
+                                        fit_result *result) {
     SCOPED_POOL(pool);
     int32_t codes = 0, groups = 0, *former;
     int64_t *sizes;
     if (job->options.refine || job->options.tree)
         return REFUSE(job, "--labels skips clustering, so it cannot go with --%s",
                       job->options.refine ? "refine" : "tree");
+    if (job->options.estimator == MIXKDE_ESTIMATOR_CORRECTED)
+        return REFUSE(
+            job, "--labels gives the groups as known, so there is no overlap for --estimator corrected to allow for");
+    double total = 0;
     for (int64_t row = 0; row < data->rows; row++) {
         if (data->labels[row] >= data->rows + MIXKDE_MAX_COLUMNS)
             return REFUSE(job, "row %lld has the label code %d; codes count from 0", (long long)row + 1,
                           data->labels[row]);
         labels[row] = data->labels[row] < 0 ? MIXKDE_DROPPED : data->labels[row] + 1;
         codes = GREATER(codes, labels[row]);
+        total += labels[row] < 0 ? 0 : weights ? weights[row] : 1;
     }
     ALLOC(&pool, former, codes);
     ALLOC(&pool, sizes, (int64_t)codes + 1);
-    TRY(rank_groups(labels, data->rows, codes, codes, former));
+    TRY(rank_by_weight(labels, data->rows, codes, weights, former));
     count_groups(labels, data->rows, codes, sizes);
     while (groups < codes && sizes[groups + 1] > 0)
         groups++;
-    if (groups == 0)
-        return REFUSE(job, "every row's label is missing");
+    if (total == 0)
+        return REFUSE(job, groups ? "every row with a label has a weight of 0" : "every row's label is missing");
     if (job->options.groups > 0 && job->options.groups != groups)
         return REFUSE(job, "--groups is %d, but the labels name %d groups; leave --groups out", job->options.groups,
                       groups);
@@ -39,29 +47,52 @@ static mixkde_status groups_from_labels(job_state *job, const mixkde_data *data,
     return MIXKDE_OK;
 }
 
-static mixkde_status refine(job_state *job, const mixkde_data *data, const covariate_set *set,
-                            point_clustering *clustering, double *memberships) {
-    SCOPED_POOL(pool);
-    point_set responses = {data->y, set->points.n, data->y_columns, 0};
+static void label_all_rows(const covariate_set *set, const point_clustering *clustering, const row_groups *grouping) {
+    int32_t *labels = (int32_t *)grouping->labels;
     if (set->rows)
-        TRY(gather_points(&pool, &responses, set->rows, set->points.n, &responses));
-    TRY(refine_groups(job, &set->points, responses.x, data->y_columns, clustering, memberships));
+        memset(labels, MIXKDE_DROPPED, (size_t)grouping->rows * sizeof *labels);
+    for (int32_t point = 0; point < set->points.n; point++)
+        labels[row_of(set, point)] = clustering->labels[point];
+}
+
+static mixkde_status refine(job_state *job, memory_pool *pool, const mixkde_data *data, const covariate_set *set,
+                            row_groups *grouping, fit_result *result) {
+    SCOPED_POOL(scratch);
+    point_clustering *clustering = &result->clustering;
+    response_column *columns;
+    double *memberships;
+    ALLOC(&scratch, columns, data->y_columns);
+    for (int32_t r = 0; r < data->y_columns; r++)
+        TRY(read_response(job, &scratch, data, grouping, r, result->response_names[r], &columns[r],
+                          &(value_sample){0}));
+    TRY(make_memberships(job, result, &memberships));
+    TRY(refine_groups(job, pool, &(refine_request){set, columns, data->y_columns}, clustering, grouping, memberships));
+    label_all_rows(set, clustering, grouping);
     clustering->classifier.kind = &NEAREST_ROW; /* the method's own no longer describes the groups */
     clustering->classifier.state = NULL;
+    if (!wants_correction(&job->options)) {
+        grouping->memberships = NULL;
+        grouping->overlap = (overlap_fit){0};
+    }
     return MIXKDE_OK;
 }
 
-static mixkde_status find_memberships(job_state *job, const mixkde_data *data, const covariate_set *set,
-                                      point_clustering *clustering, fit_result *result) {
-    const int64_t groups = clustering->groups;
+static mixkde_status find_method_memberships(job_state *job, const covariate_set *set, fit_result *result) {
+    const point_clustering *clustering = &result->clustering;
     double *memberships;
     TRY(make_memberships(job, result, &memberships));
-    TRY(job->options.refine
-            ? refine(job, data, set, clustering, memberships)
-            : memberships_of(job, &clustering->classifier, &set->points, clustering->labels, memberships));
+    TRY(memberships_of(job, &clustering->classifier, &set->points, clustering->labels, memberships));
     if (set->rows)
-        spread_to_rows(set->rows, set->points.n, data->rows, groups, memberships);
+        spread_to_rows(set->rows, set->points.n, result->view.rows, clustering->groups, memberships);
     return MIXKDE_OK;
+}
+
+static void describe_estimator(const job_state *job, const row_groups *grouping, fit_result *result) {
+    mixkde_result *view = &result->view;
+    view->includes_clustering_error =
+        describe_overlap(job, grouping, result->estimator_reason, sizeof result->estimator_reason);
+    view->estimator_reason = result->estimator_reason[0] ? result->estimator_reason : NULL;
+    view->estimator = grouping->overlap.count ? "corrected" : view->estimator;
 }
 
 /* What a model will need, but for the rows themselves. */
@@ -95,29 +126,32 @@ static mixkde_status describe_tree(job_state *job, const point_clustering *clust
     return tree_linkage(job, tree, unit, linkage);
 }
 
-static mixkde_status groups_from_covariates(job_state *job, const mixkde_data *data, int32_t *labels,
-                                            fit_result *result) {
+static mixkde_status groups_from_covariates(job_state *job, memory_pool *kept, const mixkde_data *data,
+                                            row_groups *grouping, fit_result *result) {
     SCOPED_POOL(pool);
-    const covariate_request request = {covariates_of(data), true};
+    const covariate_request request = {covariates_of(data), true, grouping->weights};
     point_clustering *clustering = &result->clustering;
     mixkde_result *view = &result->view;
     covariate_set set;
     if (job->options.refine && !data->y_columns)
         return REFUSE(job, "--refine corrects the groups using a response; use `fit` with --y");
     TRY(prepare_covariates(job, &pool, &request, &set));
-    TRY(cluster_points(job, &pool, &set, clustering));
-    view->groups = clustering->groups;
-    if (job->options.refine || job->options.memberships)
-        TRY(find_memberships(job, data, &set, clustering, result));
+    TRY(cluster_weighted(job, &pool, &set, clustering));
+    view->groups = grouping->groups = clustering->groups;
+    label_all_rows(&set, clustering, grouping);
+    if (job->options.refine)
+        TRY(refine(job, kept, data, &set, grouping, result));
+    else if (wants_correction(&job->options))
+        TRY(fit_overlap(job, kept, &set, clustering, &grouping->overlap));
+    if (grouping->overlap.of)
+        describe_estimator(job, grouping, result);
+    if (job->options.memberships && !job->options.refine)
+        TRY(find_method_memberships(job, &set, result));
     TRY(keep_for_model(data, &set, result));
     if (job->options.tree && !clustering->tree.n)
         TRY(build_tree(job, &pool, &set.points, SEARCH_ANY, &clustering->tree));
     if (clustering->tree.n)
         TRY(describe_tree(job, clustering, set.unit, result));
-    if (set.rows)
-        memset(labels, MIXKDE_DROPPED, (size_t)data->rows * sizeof *labels);
-    for (int32_t point = 0; point < set.points.n; point++)
-        labels[set.rows ? set.rows[point] : point] = clustering->labels[point];
     if (clustering->stability && !job->options.refine) { /* refined groups are not those that were resampled */
         ALLOC(&result->pool, result->stability, view->groups);
         memcpy(result->stability, clustering->stability, (size_t)view->groups * sizeof *result->stability);
@@ -131,13 +165,14 @@ static mixkde_status groups_from_covariates(job_state *job, const mixkde_data *d
     return MIXKDE_OK;
 }
 
-static mixkde_status label_rows(job_state *job, const mixkde_data *data, int32_t *labels, fit_result *result) {
+static mixkde_status label_rows(job_state *job, memory_pool *pool, const mixkde_data *data, int32_t *labels,
+                                row_groups *grouping, fit_result *result) {
     if (data->labels)
-        return groups_from_labels(job, data, labels, result);
+        return groups_from_labels(job, data, grouping->weights, labels, result);
     if (job->options.groups == 0)
         return REFUSE(job, "the number of groups is missing; give --groups M, --groups auto or --labels");
     if (data->x_columns) {
-        TRY(groups_from_covariates(job, data, labels, result));
+        TRY(groups_from_covariates(job, pool, data, grouping, result));
     } else if (job->options.groups == 1 && !job->options.tree) {
         for (int64_t row = 0; row < data->rows; row++)
             labels[row] = 1;
@@ -150,17 +185,21 @@ static mixkde_status label_rows(job_state *job, const mixkde_data *data, int32_t
     return MIXKDE_OK;
 }
 
-mixkde_status fit_groups(job_state *job, const mixkde_data *data, fit_result *result) {
+mixkde_status fit_groups(job_state *job, memory_pool *pool, const mixkde_data *data, row_groups *grouping,
+                         fit_result *result) {
     mixkde_result *view = &result->view;
     int32_t *labels;
     TRY(job_stage(job, "preparing the rows"));
     ALLOC(&result->arrays, labels, data->rows);
-    TRY(label_rows(job, data, labels, result));
+    *grouping = (row_groups){.rows = data->rows, .labels = labels};
+    TRY(read_weights(job, pool, data, &grouping->weights));
+    TRY(label_rows(job, pool, data, labels, grouping, result));
+    grouping->groups = view->groups;
     view->labels = labels;
     if (job->options.memberships && !view->memberships) {
         double *memberships;
         TRY(make_memberships(job, result, &memberships));
         indicate_labels(labels, data->rows, view->groups, memberships);
     }
-    return count_result(job, data, result);
+    return count_result(job, data, grouping, result);
 }

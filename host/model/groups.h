@@ -4,6 +4,8 @@
 
 #include "host/model/result.h"
 
-mixkde_status fit_groups(job_state *job, const mixkde_data *data, fit_result *result);
+/* The grouping comes from `pool`. */
+mixkde_status fit_groups(job_state *job, memory_pool *pool, const mixkde_data *data, row_groups *grouping,
+                         fit_result *result);
 
 #endif

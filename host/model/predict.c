@@ -122,7 +122,7 @@ mixkde_status predict_all(job_state *job, const mixkde_model *model, const mixkd
         TRY(predict_batch(job, model, batch, labels + batch.first,
                           memberships ? memberships + batch.first * view->groups : NULL));
     }
-    TRY(count_result(job, &data, result));
+    TRY(count_result(job, &data, &(row_groups){.rows = data.rows, .groups = view->groups, .labels = labels}, result));
     warn_of_ranges(job, model, &data, batch.layout.column);
     warn_of_outcome(job, fitted, view);
     result->seconds.cluster = wall_seconds() - start;

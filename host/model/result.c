@@ -41,7 +41,8 @@ void start_result(job_state *job, const mixkde_data *data, fit_result *result) {
                                    .tree_weight = NAN,
                                    .radius = NAN,
                                    .gap = NAN,
-                                   .misclassification = NAN};
+                                   .misclassification = NAN,
+                                   .estimator = "two-step"};
 }
 
 mixkde_status make_memberships(job_state *job, fit_result *result, double **memberships) {
@@ -52,7 +53,7 @@ mixkde_status make_memberships(job_state *job, fit_result *result, double **memb
     return MIXKDE_OK;
 }
 
-mixkde_status count_result(job_state *job, const mixkde_data *data, fit_result *result) {
+mixkde_status count_result(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result) {
     SCOPED_POOL(pool);
     mixkde_result *view = &result->view;
     const int32_t *labels = view->labels;
@@ -63,16 +64,9 @@ mixkde_status count_result(job_state *job, const mixkde_data *data, fit_result *
     for (int32_t g = 0; g <= view->groups; g++)
         view->n += sizes[g];
     view->rows_dropped = data->rows - view->n;
-    for (int32_t g = 0; g < view->groups; g++) {
-        mixkde_group *group = &result->groups[g];
-        double members = result->options.refine ? 0 : (double)sizes[g + 1];
-        for (int64_t row = 0; result->options.refine && row < data->rows; row++)
-            members += labels[row] >= 0 ? view->memberships[row * view->groups + g] : 0;
-        group->size = sizes[g + 1];
-        group->stability = result->stability ? result->stability[g] : NAN;
-        group->weight = members / (double)view->n;
-        group->weight_se = view->n ? sqrt(fmax(group->weight * (1 - group->weight), 0) / (double)view->n) : NAN;
-    }
+    TRY(estimate_weights(grouping, result->groups));
+    for (int32_t g = 0; g < view->groups; g++)
+        result->groups[g].stability = result->stability ? result->stability[g] : NAN;
     if (data->truth) {
         group_match match;
         TRY(match_groups(job, &pool, labels, data->truth, data->rows, view->groups, &match));

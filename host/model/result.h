@@ -3,7 +3,7 @@
 #define HOST_MODEL_RESULT_H
 
 #include "host/cluster/cluster.h"
-#include "host/density/sample.h"
+#include "host/inference/grouping.h"
 
 enum { SHOWN_EDGES = 30 };
 
@@ -21,6 +21,10 @@ typedef struct fit_result {
     mixkde_group *groups;
     double *stability;         /* of each; may be NULL */
     mixkde_density *densities; /* responses by groups */
+    value_sample *smoothed;    /* likewise, in `arrays`: what was smoothed, unless that was a group's plain values */
+    mixkde_comparison *comparisons;
+    char estimator_reason[300];
+    bool weighted, censored;
     const char **response_names;
     point_clustering clustering; /* without its arrays */
     result_source source;
@@ -56,8 +60,8 @@ uint64_t fingerprint_of(const mixkde_data *data);
 void start_result(job_state *job, const mixkde_data *data, fit_result *result);
 /* Room for the view's memberships. */
 mixkde_status make_memberships(job_state *job, fit_result *result, double **memberships);
-/* From the labels, and with `refine` the memberships: the sizes, the weights and the misclassification rate. */
-mixkde_status count_result(job_state *job, const mixkde_data *data, fit_result *result);
+/* The sizes, the weights and the misclassification rate. */
+mixkde_status count_result(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result);
 mixkde_status finish_result(const job_state *job, fit_result *result);
 void list_warnings(fit_result *result);
 void release_result(fit_result *result);

@@ -16,12 +16,13 @@ static bool is_model(text_span content, const earlier_run *run) {
 const lone_kind MODEL_KIND = {is_model, true};
 
 static mixkde_status store_settings(binary_stream *stream, mixkde_options *options) {
-    double *numbers[] = {&options->range_low, &options->range_high, &options->bounds_low, &options->bounds_high,
-                         &options->bands};
+    double *numbers[] = {&options->range_low,   &options->range_high, &options->bounds_low,
+                         &options->bounds_high, &options->bands,      &options->adjust};
     TRY(store_int32(stream, (int32_t *)&options->kernel, 0, MIXKDE_KERNEL_UNIFORM));
     TRY(store_int32(stream, &options->standardize, INT32_MIN, INT32_MAX));
     TRY(store_int32(stream, (int32_t *)&options->metric, 0, MIXKDE_METRIC_COSINE));
     TRY(store_int32(stream, &options->refine, INT32_MIN, INT32_MAX));
+    TRY(store_int32(stream, &options->log, INT32_MIN, INT32_MAX));
     TRY(store_bytes(stream, &options->seed, sizeof options->seed));
     TRY(store_int64(stream, &options->resamples, 0, INT32_MAX));
     for (int i = 0; i < COUNT_OF(numbers); i++)
@@ -31,20 +32,43 @@ static mixkde_status store_settings(binary_stream *stream, mixkde_options *optio
 
 static mixkde_status store_density(binary_stream *stream, mixkde_density *density) {
     const double **curves[] = {&density->t, &density->density, &density->lower, &density->upper};
+    double *numbers[] = {&density->bandwidth, &density->mean,       &density->sd,
+                         &density->mean_se,   &density->zero_share, &density->beyond};
     bool has_bands = density->lower;
     TRY(store_int64(stream, &density->size, 0, MIXKDE_MAX_ROWS));
     TRY(store_text(stream, &density->rule));
-    TRY(store_double(stream, &density->bandwidth));
-    TRY(store_double(stream, &density->mean));
-    TRY(store_double(stream, &density->sd));
+    for (int i = 0; i < COUNT_OF(numbers); i++)
+        TRY(store_double(stream, numbers[i]));
     TRY(store_bytes(stream, density->quantiles, sizeof density->quantiles));
-    if (density->size == 0)
+    TRY(store_int64(stream, &density->steps, 0, MIXKDE_MAX_ROWS));
+    if (density->steps) {
+        TRY(store_doubles(stream, (double **)&density->step_t, density->steps, INFINITY));
+        TRY(store_doubles(stream, (double **)&density->survival, density->steps, INFINITY));
+    }
+    if (!density->rule)
         return MIXKDE_OK;
     TRY(store_int64(stream, &density->grid, 1, INT32_MAX));
     TRY(store_flag(stream, &has_bands));
     for (int i = 0; i < (has_bands ? 4 : 2); i++)
         TRY(store_doubles(stream, (double **)curves[i], density->grid, INFINITY));
-    return expect(density->rule);
+    return MIXKDE_OK;
+}
+
+static mixkde_status store_comparisons(binary_stream *stream, fit_result *result) {
+    mixkde_result *view = &result->view;
+    TRY(store_int32(stream, &view->comparison_count, 0, INT32_MAX));
+    ROOM_TO_LOAD(stream, result->comparisons, view->comparison_count);
+    for (int32_t i = 0; i < view->comparison_count; i++) {
+        mixkde_comparison *comparison = &result->comparisons[i];
+        mixkde_interval *intervals[] = {&comparison->difference, &comparison->distance, &comparison->superiority};
+        TRY(store_int32(stream, &comparison->response, 0, view->responses - 1));
+        TRY(store_int32(stream, &comparison->first, 1, view->groups));
+        TRY(store_int32(stream, &comparison->second, 1, view->groups));
+        TRY(store_double(stream, &comparison->horizon));
+        for (int k = 0; k < COUNT_OF(intervals); k++)
+            TRY(store_bytes(stream, intervals[k], sizeof *intervals[k]));
+    }
+    return MIXKDE_OK;
 }
 
 static mixkde_status store_warnings(binary_stream *stream, warning_list *warnings) {
@@ -60,7 +84,7 @@ static mixkde_status store_warnings(binary_stream *stream, warning_list *warning
 
 static mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     mixkde_result *view = &result->view;
-    const char **texts[] = {&view->method, &view->backend, &view->reason};
+    const char **texts[] = {&view->method, &view->backend, &view->reason, &view->estimator, &view->estimator_reason};
     double *numbers[] = {&view->tree_weight, &view->radius, &view->gap, &view->misclassification};
     if (is_loading(stream)) {
         result->source = FROM_MODEL;
@@ -89,9 +113,11 @@ static mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     ROOM_TO_LOAD(stream, result->densities, (int64_t)view->responses * view->groups);
     for (int64_t i = 0; i < (int64_t)view->responses * view->groups; i++)
         TRY(store_density(stream, &result->densities[i]));
+    TRY(store_int32(stream, &view->includes_clustering_error, 0, 1));
+    TRY(store_comparisons(stream, result));
     if (is_loading(stream))
         list_warnings(result);
-    return expect(view->backend && view->method &&
+    return expect(view->backend && view->estimator && view->method &&
                   !view->method[strspn(view->method, "abcdefghijklmnopqrstuvwxyz0123456789-")]);
 }
 

@@ -12,7 +12,8 @@ typedef struct response_view {
     int64_t stride;
     int drawn; /* groups */
     figure_axis x;
-    bool clipped;
+    bool clipped, logarithmic, zeros_apart;
+    const double *weights; /* as given; may be NULL */
 } response_view;
 
 /* Shows the grid, less any long thin tails that would squeeze the rest into a line. */
@@ -25,10 +26,11 @@ static void choose_span(response_view *view) {
             continue;
         axis_include(&grid, density->t[0]);
         axis_include(&grid, density->t[density->grid - 1]);
-        axis_include(&bulk, q[0] - 1.5 * (q[2] - q[0]) - 4 * density->bandwidth);
-        axis_include(&bulk, q[4] + 1.5 * (q[4] - q[2]) + 4 * density->bandwidth);
+        const double margin = view->logarithmic ? 0 : 4 * density->bandwidth;
+        axis_include(&bulk, fmax(q[0] - 1.5 * (q[2] - q[0]) - margin, density->t[0]));
+        axis_include(&bulk, fmin(q[4] + 1.5 * (q[4] - q[2]) + margin, density->t[density->grid - 1]));
     }
-    view->x = grid;
+    view->x = grid.low <= grid.high ? grid : (figure_axis){.title = view->name, .high = 1};
     if (bulk.low < grid.high && bulk.high > grid.low) {
         view->x.low = fmax(grid.low, bulk.low);
         view->x.high = fmin(grid.high, bulk.high);
@@ -74,8 +76,9 @@ static mixkde_status draw_groups(report_page *page, const response_view *view, c
     }
     char bands[160] = "";
     if (level > 0)
-        write_message(bands, sizeof bands,
-                      " Shading gives pointwise %g%% bootstrap bands, which take the groups as known.", 100 * level);
+        write_message(bands, sizeof bands, " Shading gives pointwise %g%% bootstrap bands, which %s.", 100 * level,
+                      view->result->includes_clustering_error ? "include the error of finding the groups"
+                                                              : "take the groups as known");
     return page_figure(page, &figure, name, "The density in each group, over a rug of its values.%s%s%s", bands,
                        view->clipped ? " Long tails run past the axis." : "",
                        view->drawn < view->result->groups ? " Only the largest groups are drawn." : "");
@@ -107,12 +110,15 @@ static value_histogram count_values(const response_view *view) {
     double counted = 0;
     for (int64_t row = 0; row < view->result->rows; row += (view->result->rows / HISTOGRAM_ROWS) | 1) {
         const double place = (view->column[row * view->stride] - histogram.start) / histogram.width + 1e-9;
-        counted += view->result->labels[row] >= 0 && !isnan(place);
-        if (view->result->labels[row] >= 0 && place >= 0 && place < histogram.bins)
-            histogram.height[(int)place]++;
+        const double weight = view->weights ? fmax(view->weights[row], 0) : 1;
+        if (view->result->labels[row] < 0 || isnan(place))
+            continue;
+        counted += weight;
+        if (place >= 0 && place < histogram.bins && !(view->zeros_apart && view->column[row * view->stride] == 0))
+            histogram.height[(int)place] += weight;
     }
     for (int bin = 0; bin < histogram.bins; bin++)
-        histogram.height[bin] /= fmax(counted, 1) * histogram.width;
+        histogram.height[bin] /= (counted > 0 ? counted : 1) * histogram.width;
     return histogram;
 }
 
@@ -147,8 +153,35 @@ static mixkde_status draw_mixture(report_page *page, const response_view *view, 
         draw_line(&figure, t, mixture, MIXTURE_POINTS, g, 1.3);
     }
     return page_figure(page, &figure, name,
-                       "Each group's density times its weight, and their sum, over a histogram of all rows.%s",
+                       "Each group's density times its weight, and their sum, over a histogram of all rows%s.%s",
+                       view->zeros_apart ? " but the pile of zeros" : "",
                        view->result->unassigned ? " The sum leaves out the unassigned rows." : "");
+}
+
+static mixkde_status draw_survival(report_page *page, const response_view *view, const legend_entry *legend,
+                                   const char *name) {
+    SCOPED_POOL(pool);
+    const figure_layout layout = {.title = view->name,
+                                  .x = view->x,
+                                  .y = {.title = "survival", .high = 1.02},
+                                  .legend = legend,
+                                  .legend_count = view->result->groups > 1 ? view->drawn : 0};
+    svg_figure figure;
+    figure_start(&figure, &pool, &layout);
+    for (int g = 0; g < view->drawn; g++) {
+        const mixkde_density *density = &view->densities[g];
+        const double last = density->steps ? density->step_t[density->steps - 1] : -INFINITY;
+        double t[MIXTURE_POINTS], survival[MIXTURE_POINTS];
+        for (int64_t i = 0, passed = 0; i < MIXTURE_POINTS && last > view->x.low; i++) {
+            t[i] = view->x.low + (fmin(last, view->x.high) - view->x.low) * (double)i / (MIXTURE_POINTS - 1);
+            while (passed < density->steps && density->step_t[passed] <= t[i])
+                passed++;
+            survival[i] = passed ? density->survival[passed - 1] : 1;
+        }
+        if (last > view->x.low)
+            draw_line(&figure, t, survival, MIXTURE_POINTS, g, 2);
+    }
+    return page_figure(page, &figure, name, "Each group's Kaplan-Meier curve.");
 }
 
 mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response,
@@ -158,11 +191,16 @@ mixkde_status page_densities(report_page *page, const fit_result *result, const 
                           .densities = result->densities + (int64_t)response * result->view.groups,
                           .column = data->y + response,
                           .stride = data->y_columns,
-                          .drawn = LESSER(result->view.groups, SERIES_COLOURS)};
+                          .drawn = LESSER(result->view.groups, SERIES_COLOURS),
+                          .logarithmic = result->options.log,
+                          .weights = data->weights};
     char name[32];
+    for (int32_t g = 0; g < result->view.groups; g++)
+        view.zeros_apart |= view.densities[g].zero_share > 0;
     choose_span(&view);
     write_message(name, sizeof name, "density-%d", response + 1);
     TRY(draw_groups(page, &view, legend, result->options.bands, name));
     write_message(name, sizeof name, "mixture-%d", response + 1);
-    return draw_mixture(page, &view, legend, name);
+    /* A histogram of censored times would not match the densities. */
+    return result->censored ? draw_survival(page, &view, legend, name) : draw_mixture(page, &view, legend, name);
 }

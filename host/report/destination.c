@@ -22,6 +22,8 @@ static bool may_write(const void *user, int kind, const char *name) {
     switch (kind) {
     case DENSITIES:
         return destination->responses > 0;
+    case SURVIVAL:
+        return destination->event;
     case MEMBERSHIPS:
         return options->refine || options->memberships;
     case LINKAGE:

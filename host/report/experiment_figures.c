@@ -83,7 +83,7 @@ mixkde_status page_against_oracle(report_page *page, const experiment_record *re
     const figure_layout layout = {
         setting->series,
         error_axis(record, s, "the oracle's L1 error", ORACLE, EM),
-        error_axis(record, s, "the two-step L1 error", FIRST_CLUSTERED, setting->estimator_count),
+        error_axis(record, s, "the method's L1 error", FIRST_CLUSTERED, setting->estimator_count),
         legend + FIRST_CLUSTERED,
         setting->estimator_count - FIRST_CLUSTERED,
         true};

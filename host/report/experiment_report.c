@@ -10,6 +10,13 @@ static void put_printed(const report_page *page, double value) {
     page_element(page, "td", isnan(value) ? "\xE2\x80\x93" : "%.3f", value);
 }
 
+static void put_further_scores(const report_page *page, const experiment_record *record, int32_t s, int32_t e) {
+    put_mean(page, mean_outcome(record, s, e, WEIGHT_ERROR), 3);
+    table_number(page, mean_outcome(record, s, e, ALL_L1_ERROR).mean, 3);
+    for (outcome_field field = WEIGHT_COVERED; field <= BAND_COVERED; field++)
+        table_number(page, mean_outcome(record, s, e, field).mean, 2);
+}
+
 static void put_results(const report_page *page, const experiment_record *record) {
     const experiment_plan *plan = record->plan;
     const bool beside_paper = plan->preset <= TABLE_3;
@@ -20,7 +27,8 @@ static void put_results(const report_page *page, const experiment_record *record
                  beside_paper ? " The printed values are the paper's." : "");
     table_start(page, plan->preset == TABLE_1 ? "Model|n|Runs|Method|L1 error|Over EM's|Printed|Misclassified|Printed"
                       : beside_paper ? "Model|n|Runs|Method|L1 error|Over the oracle's|Printed|Misclassified|Printed"
-                                     : "Model|n|Runs|Method|L1 error|Over the oracle's|Misclassified|Weight error");
+                                     : "Model|n|Runs|Method|L1 error|Over the oracle's|Misclassified|Weight error|L1, "
+                                       "all groups|Weights covered|Means covered|Bands covered");
     for (int32_t s = 0; s < LESSER(plan->count, MOST_TABLED); s++)
         for (int32_t e = 0; e < plan->settings[s].estimator_count; e++) {
             const experiment_setting *setting = &plan->settings[s];
@@ -38,7 +46,7 @@ static void put_results(const report_page *page, const experiment_record *record
             if (beside_paper)
                 put_printed(page, printed.err);
             else
-                put_mean(page, mean_outcome(record, s, e, WEIGHT_ERROR), 3);
+                put_further_scores(page, record, s, e);
         }
     table_end(page);
     if (plan->count > MOST_TABLED)
@@ -100,7 +108,7 @@ static mixkde_status put_samples(job_state *job, report_page *page, const experi
 
 static mixkde_status put_by_setting(job_state *job, report_page *page, const experiment_record *record, bool boxes) {
     const int32_t count = record->plan->count, drawn = LESSER(count, boxes ? 2 * MOST_PER_SECTION : MOST_PER_SECTION);
-    page_element(page, "h2", boxes ? "L1 error by method" : "Two-step against oracle");
+    page_element(page, "h2", boxes ? "L1 error by method" : "Each method against the oracle");
     page_element(page, "p", "%s%s",
                  boxes ? "The error of the first group's density over the replications."
                        : "Each dot is one sample. On the dashed line, clustering costs nothing.",

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { LISTED_GROUPS = 50, DRAWN_RESPONSES = 24, MOST_DOTS = 3000 };
+enum { DRAWN_RESPONSES = 24, MOST_DOTS = 3000 };
 
 static void put_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
                          const mixkde_origin *origin) {
@@ -28,6 +28,9 @@ static void put_overview(const report_page *page, const fit_result *result, cons
                       result->options.refine ? ", then refined using the responses" : "");
     page_element(page, "p", "%lld rows in %d group%s%s. %s", (long long)view->n, view->groups,
                  view->groups == 1 ? "" : "s", data->labels ? ", as labelled" : how, view->reason ? view->reason : "");
+    if (view->estimator_reason || result->weighted)
+        page_element(page, "p", "%s%s", result->weighted ? "The rows count by their sampling weights. " : "",
+                     view->estimator_reason ? view->estimator_reason : "");
     if (view->rows_dropped)
         page_element(page, "p", "%lld more row%s dropped for a missing %s.", (long long)view->rows_dropped,
                      view->rows_dropped == 1 ? " was" : "s were", data->labels ? "label" : "covariate");
@@ -40,7 +43,7 @@ static void put_overview(const report_page *page, const fit_result *result, cons
         page_element(page, "aside", "%s", view->warnings[i]);
 }
 
-static void start_group_row(const report_page *page, const fit_result *result, int32_t g) {
+void start_group_row(const report_page *page, const fit_result *result, int32_t g) {
     table_row(page);
     put_format(page->html, "<th><i style=\"background:%s\"></i>%d", series_colour(g), g + 1);
     if (result->groups[g].label)
@@ -62,7 +65,10 @@ static void put_groups(const report_page *page, const fit_result *result) {
     if (view->unassigned) {
         put_format(page->html, "<tr><th><i style=\"background:%s\"></i>unassigned<td>%lld", series_colour(SERIES_MUTED),
                    (long long)view->unassigned);
-        table_number(page, (double)view->unassigned / (double)view->n, 3);
+        double left = 1;
+        for (int32_t g = 0; g < view->groups; g++)
+            left -= result->groups[g].weight;
+        table_number(page, fmax(left, 0), 3);
         for (int column = 0; column <= resampled; column++)
             table_number(page, NAN, 0);
     }
@@ -153,24 +159,6 @@ static mixkde_status put_clustering(job_state *job, report_page *page, const fit
     return MIXKDE_OK;
 }
 
-static void put_response_table(const report_page *page, const fit_result *result, int32_t response) {
-    table_start(page, "Group|Values|Mean|SD|5%|25%|Median|75%|95%|Bandwidth|Rule");
-    for (int32_t g = 0; g < LESSER(result->view.groups, LISTED_GROUPS); g++) {
-        const mixkde_density *density = result_density(&result->view, response, g + 1);
-        const double for_offset = density->sd > 0 ? fmin(log10(fmax(fabs(density->mean) / density->sd, 1)), 12) : 0;
-        const int digits = GREATER(3 + (int)for_offset, 4);
-        start_group_row(page, result, g);
-        page_element(page, "td", "%lld", (long long)density->size);
-        table_number(page, density->mean, digits);
-        table_number(page, density->sd, 3);
-        for (int q = 0; q < COUNT_OF(density->quantiles); q++)
-            table_number(page, density->quantiles[q], digits);
-        table_number(page, density->bandwidth, 4);
-        page_element(page, "td", "%s", density->rule ? density->rule : "");
-    }
-    table_end(page);
-}
-
 static void name_groups(const fit_result *result, legend_entry *legend) {
     for (int g = 0; g < LESSER(result->view.groups, SERIES_COLOURS); g++) {
         legend[g].series = g;
@@ -206,7 +194,7 @@ mixkde_status write_fit_report(job_state *job, const fit_result *result, const m
         gallery_start(&page);
         TRY(page_densities(&page, result, data, response, legend));
         gallery_end(&page);
-        put_response_table(&page, result, response);
+        page_response_tables(&page, result, response);
     }
     if (response < view->responses)
         page_element(&page, "p", "%d more responses are in densities.csv and summary.json.",

@@ -82,6 +82,20 @@ static mixkde_status put_densities(job_state *job, const fit_result *result, tex
     return MIXKDE_OK;
 }
 
+static void put_survival(const fit_result *result, text_sink *sink) {
+    put_text(sink, "y,group,t,survival\n");
+    for (int32_t r = 0; r < result->view.responses; r++)
+        for (int32_t g = 1; g <= result->view.groups; g++) {
+            const mixkde_density *density = result_density(&result->view, r, g);
+            for (int64_t i = 0; i < density->steps && !sink->failure; i++) {
+                put_csv_text(sink, result->response_names[r]);
+                put_format(sink, ",%d,", g);
+                put_number(sink, density->step_t[i], ',');
+                put_number(sink, density->survival[i], '\n');
+            }
+        }
+}
+
 mixkde_status write_result(job_state *job, const mixkde_result *view, const mixkde_data *given,
                            const mixkde_origin *given_origin, const char *folder) {
     SCOPED_OUTPUTS(outputs, job);
@@ -103,6 +117,10 @@ mixkde_status write_result(job_state *job, const mixkde_result *view, const mixk
     if (view->responses) {
         TRY(outputs_add(&outputs, folder, "densities.csv", &sink));
         TRY(put_densities(job, result, sink));
+    }
+    if (result->censored) {
+        TRY(outputs_add(&outputs, folder, "survival.csv", &sink));
+        put_survival(result, sink);
     }
     if (view->memberships) {
         TRY(outputs_add(&outputs, folder, "memberships.csv", &sink));

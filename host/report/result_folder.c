@@ -57,8 +57,14 @@ static bool is_linkage(text_span content, const earlier_run *run) {
     return fabs(sum - weight) <= 1e-7 * weight;
 }
 
+/* For a file that release 1.0.0 did not write. */
+static bool is_only_listed(text_span content, const earlier_run *run) {
+    return false;
+}
+
 static const output_kind KINDS[] = {[LABELS] = {"labels.csv", is_labels},
                                     [DENSITIES] = {"densities.csv", is_densities},
+                                    [SURVIVAL] = {"survival.csv", is_only_listed},
                                     [MEMBERSHIPS] = {"memberships.csv", is_memberships},
                                     [LINKAGE] = {"linkage.npy", is_linkage},
                                     [COVARIATES] = {"covariates.svg", is_report_figure},

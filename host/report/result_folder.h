@@ -10,7 +10,19 @@
     "file,folder,status,n,rows_dropped,unassigned,method,warnings,group,size,weight,y,bandwidth,mean,median,error\n"
 
 /* The places of its kinds. */
-enum { LABELS, DENSITIES, MEMBERSHIPS, LINKAGE, COVARIATES, EDGES, EVIDENCE, REPORT, SUMMARY, RESPONSE_FIGURES };
+enum {
+    LABELS,
+    DENSITIES,
+    SURVIVAL,
+    MEMBERSHIPS,
+    LINKAGE,
+    COVARIATES,
+    EDGES,
+    EVIDENCE,
+    REPORT,
+    SUMMARY,
+    RESPONSE_FIGURES
+};
 
 output_folder result_folder(const char *path);
 extern const lone_kind BATCH_KIND;

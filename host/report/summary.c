@@ -74,7 +74,12 @@ static void put_densities(const fit_result *result, text_sink *sink) {
         put_key_text(sink, ", ", "rule", density->rule);
         put_key_number(sink, ", ", "size", (double)density->size);
         put_key_number(sink, ", ", "mean", density->mean);
+        put_key_number(sink, ", ", "mean_se", density->mean_se);
         put_key_number(sink, ", ", "sd", density->sd);
+        if (density->zero_share > 0)
+            put_key_number(sink, ", ", "zero_share", density->zero_share);
+        if (result->censored)
+            put_key_number(sink, ", ", "beyond", density->beyond);
         for (int q = 0; q < COUNT_OF(levels); q++)
             put_key_number(sink, q ? ", " : ",\n     \"quantiles\": {", levels[q], density->quantiles[q]);
         put_text(sink, "}}");
@@ -82,11 +87,44 @@ static void put_densities(const fit_result *result, text_sink *sink) {
     put_text(sink, "]");
 }
 
-static void put_settings(const mixkde_options *options, text_sink *sink) {
+static void put_interval(text_sink *sink, const char *key, mixkde_interval interval) {
+    put_format(sink, ",\n     \"%s\": {", key);
+    put_key_number(sink, "", "estimate", interval.estimate);
+    put_key_number(sink, ", ", "low", interval.low);
+    put_key_number(sink, ", ", "high", interval.high);
+    put_text(sink, "}");
+}
+
+static void put_comparisons(const fit_result *result, text_sink *sink) {
+    put_format(sink, "%s\"comparisons\": [", LINE);
+    for (int32_t i = 0; i < result->view.comparison_count; i++) {
+        const mixkde_comparison *pair = &result->comparisons[i];
+        put_key_text(sink, item_start(i), "y", result->response_names[pair->response]);
+        put_key_number(sink, ", ", "first", pair->first);
+        put_key_number(sink, ", ", "second", pair->second);
+        if (isfinite(pair->horizon))
+            put_key_number(sink, ", ", "horizon", pair->horizon);
+        put_interval(sink, "difference", pair->difference);
+        put_interval(sink, "distance", pair->distance);
+        put_interval(sink, "superiority", pair->superiority);
+        put_text(sink, "}");
+    }
+    put_text(sink, "]");
+}
+
+static void put_key_flag(text_sink *sink, const char *before, const char *key, bool flag) {
+    put_format(sink, "%s\"%s\": %s", before, key, flag ? "true" : "false");
+}
+
+static void put_settings(const fit_result *result, text_sink *sink) {
+    const mixkde_options *options = &result->options;
     put_key_text(sink, LINE, "kernel", KERNEL_NAMES[options->kernel]);
-    put_format(sink, "%s\"standardize\": %s%s\"refine\": %s%s\"seed\": %llu", LINE,
-               options->standardize ? "true" : "false", LINE, options->refine ? "true" : "false", LINE,
-               (unsigned long long)options->seed);
+    put_key_number(sink, LINE, "adjust", options->adjust);
+    put_key_flag(sink, LINE, "log", options->log);
+    put_key_flag(sink, LINE, "weighted", result->weighted);
+    put_key_flag(sink, LINE, "standardize", options->standardize);
+    put_key_flag(sink, LINE, "refine", options->refine);
+    put_format(sink, "%s\"seed\": %llu", LINE, (unsigned long long)options->seed);
     put_key_text(sink, LINE, "metric", options->metric == MIXKDE_METRIC_COSINE ? "cosine" : "euclidean");
     if (isfinite(options->bounds_low) || isfinite(options->bounds_high)) {
         put_key_number(sink, ",\n  \"bounds\": {", "low", options->bounds_low);
@@ -95,7 +133,9 @@ static void put_settings(const mixkde_options *options, text_sink *sink) {
     }
     if (options->bands > 0) {
         put_key_number(sink, ",\n  \"bands\": {", "level", options->bands);
-        put_format(sink, ", \"resamples\": %lld, \"includes_clustering_error\": false}", (long long)options->resamples);
+        put_key_number(sink, ", ", "resamples", (double)options->resamples);
+        put_key_flag(sink, ", ", "includes_clustering_error", result->view.includes_clustering_error);
+        put_text(sink, "}");
     }
 }
 
@@ -116,14 +156,18 @@ void put_summary(const fit_result *result, const mixkde_data *data, const mixkde
     put_key_number(sink, LINE, "unassigned", (double)view->unassigned);
     put_key_text(sink, LINE, "method", view->method);
     put_key_text(sink, LINE, "reason", view->reason);
+    put_key_text(sink, LINE, "estimator", view->estimator);
+    put_key_text(sink, LINE, "estimator_reason", view->estimator_reason);
+    put_key_flag(sink, LINE, "includes_clustering_error", view->includes_clustering_error);
     put_key_text(sink, LINE, "backend", view->backend);
-    put_settings(&result->options, sink);
+    put_settings(result, sink);
     put_key_number(sink, LINE, "radius", view->radius);
     put_key_number(sink, LINE, "gap", view->gap);
     put_key_number(sink, LINE, "tree_weight", view->tree_weight);
     put_key_number(sink, LINE, "misclassification", view->misclassification);
     put_groups(result, sink);
     put_densities(result, sink);
+    put_comparisons(result, sink);
     put_candidates(sink, "candidates", view->candidates, view->candidate_count);
     put_candidates(sink, "evidence", view->evidence, view->evidence_count);
     put_texts(sink, "warnings", view->warnings, view->warning_count, ",\n    ");

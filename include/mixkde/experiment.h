@@ -10,11 +10,13 @@ typedef struct mixkde_plan {
     size_t size;
     const char *preset;
     const char *scenario, *separation, *shift, *n, *dim, *groups;
-    const char *method; /**< "auto+refine" is auto with refining; the oracle and EM are always run */
+    const char *method; /**< one may end in "+refine", "+two-step" or "+corrected"; the oracle and EM are always run */
     const char *reps;
-    const char *memory;  /**< a budget such as "8G" */
-    int32_t dry_run;     /**< only estimate the time and memory */
-    const char *command; /**< shown in the report */
+    const char *memory;     /**< a budget such as "8G" */
+    int32_t dry_run;        /**< only estimate the time and memory */
+    const char *command;    /**< shown in the report */
+    const char *dependence; /**< a comma list too */
+    const char *bands;      /**< a level, to score how often the bands cover */
 } mixkde_plan;
 
 /** Writes one sample, x1..xd, y, group: as .npy if `path` ends so, and otherwise as CSV. It is the sample of the first

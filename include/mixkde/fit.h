@@ -25,12 +25,17 @@ typedef struct mixkde_data {
     /** NULL, or for each covariate: NULL if it is a number, and otherwise the names of its categories, ended by NULL.
      * `x` then holds their codes 0, 1, ... */
     const char *const *const *x_categories;
+    const double *weights; /**< NULL, or each row's sampling weight, at least 0; a NaN counts as 0 */
+    /** NULL, or rows by event_columns: 1 where the response was observed, 0 where it is a lower bound, NaN if unknown
+     */
+    const double *events;
+    int32_t event_columns; /**< 1 for all responses, or one for each */
 } mixkde_data;
 
 typedef struct mixkde_group {
     int64_t size;
-    double weight;     /**< size / n; with `refine`, the mean membership */
-    double weight_se;  /**< binomial; it leaves out clustering error */
+    double weight;     /**< size / n or the weighted share; if corrected or refined, the mean membership */
+    double weight_se;  /**< if corrected, with the error of finding the groups */
     const char *label; /**< the text of the code in `labels`, or NULL */
     double stability;  /**< under resampling, from 0 to 1; NaN unless MIXKDE_METHOD_AUTO compared methods */
 } mixkde_group;
@@ -42,9 +47,27 @@ typedef struct mixkde_density {
     double mean, sd;
     double quantiles[5]; /**< at 5%, 25%, 50%, 75% and 95% */
     int64_t grid;
-    const double *t, *density;
+    const double *t, *density;   /**< it integrates to 1 - zero_share - beyond; no grid if that is 0 */
     const double *lower, *upper; /**< NULL without bands */
+    double mean_se;
+    double zero_share; /**< of a pile of zeros that is kept out of the density; otherwise 0 */
+    double beyond;     /**< the mass past the last time, if that was censored. The mean and sd put it at that time */
+    int64_t steps;     /**< of the Kaplan-Meier curve; 0 without `events` */
+    const double *step_t, *survival;
 } mixkde_density;
+
+typedef struct mixkde_interval {
+    double estimate, low, high; /**< at 95%; the ends are NaN for a group with one value. Frozen. */
+} mixkde_interval;
+
+/** Two groups' values of a response. Later versions add fields at the end. */
+typedef struct mixkde_comparison {
+    int32_t response, first, second;
+    mixkde_interval difference;  /**< the second's mean less the first's */
+    mixkde_interval distance;    /**< the largest gap between their distribution functions */
+    mixkde_interval superiority; /**< the chance that a value of the second exceeds one of the first; ties count half */
+    double horizon;              /**< later times count as this one; infinite unless censoring ends a curve */
+} mixkde_comparison;
 
 /** A clustering that MIXKDE_METHOD_AUTO or MIXKDE_GROUPS_AUTO weighed. Frozen: it never gains a field. */
 typedef struct mixkde_candidate {
@@ -73,6 +96,11 @@ typedef struct mixkde_result {
     const mixkde_candidate *evidence;   /**< the best method for each number of groups weighed */
     int32_t warning_count;
     const char *const *warnings;
+    const char *estimator;        /**< "corrected" if some group was, and otherwise "two-step" */
+    const char *estimator_reason; /**< NULL unless the corrected estimator was tried */
+    int32_t
+        includes_clustering_error; /**< whether every interval does; it has none to include if the groups lie apart */
+    int32_t comparison_count;      /**< for each response, the pairs among the first 12 groups that have values */
 } mixkde_result;
 
 /** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.
@@ -83,12 +111,29 @@ MIXKDE_API mixkde_status mixkde_fit(const mixkde_data *data, const mixkde_option
 /** Groups count from 1 and responses from 0. NULL if out of range. */
 MIXKDE_API const mixkde_group *mixkde_result_group(const mixkde_result *result, int32_t group);
 MIXKDE_API const mixkde_density *mixkde_result_density(const mixkde_result *result, int32_t response, int32_t group);
+/** From 0. */
+MIXKDE_API const mixkde_comparison *mixkde_result_comparison(const mixkde_result *result, int32_t index);
 
 /** A group's density at the finite places `t`, in any order. `data` is what was fitted. A model's result
  *  needs none, and interpolates linearly on its grid. */
 MIXKDE_API mixkde_status mixkde_result_evaluate(const mixkde_result *result, const mixkde_data *data, int32_t response,
                                                 int32_t group, const double *t, int64_t count, double *density,
                                                 mixkde_error *error);
+
+/** The distribution function of that density, with any pile of zeros, at places that are not NaN. */
+MIXKDE_API mixkde_status mixkde_result_cdf(const mixkde_result *result, const mixkde_data *data, int32_t response,
+                                           int32_t group, const double *t, int64_t count, double *probabilities,
+                                           mixkde_error *error);
+
+/** Its inverse, at probabilities from 0 to 1. NaN past the mass that censored times leave known. */
+MIXKDE_API mixkde_status mixkde_result_quantile(const mixkde_result *result, const mixkde_data *data, int32_t response,
+                                                int32_t group, const double *probabilities, int64_t count,
+                                                double *quantiles, mixkde_error *error);
+
+/** Draws from it. A draw from the mass `beyond` is NaN. */
+MIXKDE_API mixkde_status mixkde_result_sample(const mixkde_result *result, const mixkde_data *data, int32_t response,
+                                              int32_t group, uint64_t seed, int64_t count, double *draws,
+                                              mixkde_error *error);
 
 /** Where the data came from, for the summary and the report. Zero it and set `size`; texts may be NULL. */
 typedef struct mixkde_origin {
@@ -108,6 +153,7 @@ typedef struct mixkde_destination {
     int32_t clusters;  /**< nonzero if the groups will come from covariates */
     const char *model; /**< where mixkde_model_save will write, or NULL; `folder` may then be NULL */
     int32_t predicts;  /**< nonzero if the result will come from mixkde_predict */
+    const char *event; /**< NULL unless the data will have `events`; any text, such as the column's name */
 } mixkde_destination;
 
 /** Fails, before any work is done, where mixkde_result_write or mixkde_batch_write would refuse to replace a file, or

@@ -46,6 +46,12 @@ typedef enum mixkde_metric {
     MIXKDE_METRIC_COSINE /**< each row is first scaled to length 1, and a row of zeros counts as missing */
 } mixkde_metric;
 
+typedef enum mixkde_estimator {
+    MIXKDE_ESTIMATOR_AUTO,     /**< CORRECTED under MIXKDE_METHOD_AUTO or `refine`, and otherwise TWO_STEP */
+    MIXKDE_ESTIMATOR_TWO_STEP, /**< the paper's: each group from its own rows */
+    MIXKDE_ESTIMATOR_CORRECTED /**< allows for the overlap of groups, where a model fits them */
+} mixkde_estimator;
+
 typedef enum mixkde_rule {
     MIXKDE_RULE_AUTO,  /**< CV_ML, or a plug-in rule where ties or outliers drive that */
     MIXKDE_RULE_CV_ML, /**< leave-one-out likelihood */
@@ -99,6 +105,10 @@ typedef struct mixkde_options {
 
     int32_t memberships; /**< keep each row's probability of each group in the result */
     mixkde_metric metric;
+
+    mixkde_estimator estimator;
+    int32_t log;   /**< smooth the logarithms; the bandwidth is then in their units, and all else in the response's */
+    double adjust; /**< multiplies the bandwidth */
 } mixkde_options;
 
 /** Sets the defaults. Pass `sizeof *options`. */

@@ -145,8 +145,9 @@ static void explain(const comparison *compared, candidate_kind kind, int32_t row
 }
 
 static void list_candidates(const compared_sample *prepared, const comparison *compared, point_clustering *clustering) {
-    clustering->scored = prepared->sample.rows;
-    clustering->scored_count = prepared->sample.points.n;
+    clustering->order = prepared->all.order;
+    clustering->sample = &prepared->sample;
+    clustering->neighbours = &prepared->geometry.table;
     for (candidate_kind each = 0; each < CANDIDATE_COUNT; each++)
         if (!isnan(compared->expected[each])) {
             clustering->candidates[clustering->candidate_count] =
@@ -198,7 +199,8 @@ static mixkde_status choose_method(job_state *job, memory_pool *pool, const cova
     if (compared->expected[compared->best] < LEAST_EXPECTED)
         job_warn(job,
                  "No method finds %d clear groups in the covariates: they overlap much, or some border is arbitrary, "
-                 "so many rows may be in the wrong group. Try another number of groups%s or other covariates.",
+                 "so many rows may be in the wrong group. If you expected no overlap, try another number of groups%s "
+                 "or other covariates.",
                  groups, job->options.standardize ? "" : ", --standardize");
     if (!job->warnings) /* as in an experiment, where nothing reads it */
         return MIXKDE_OK;

@@ -44,7 +44,8 @@ class Options(Structure):
         ("grid", c_int64),
         ("range_low range_high bounds_low bounds_high tolerance bands", c_double),
         ("resamples", c_int64),
-        ("memberships metric", c_int32),
+        ("memberships metric estimator log", c_int32),
+        ("adjust", c_double),
     )
 
 
@@ -65,6 +66,8 @@ class Data(Structure):
         ("warnings", Texts),
         ("warning_count x_by_position table_columns", c_int32),
         ("x_categories", POINTER(Texts)),
+        ("weights events", c_void_p),
+        ("event_columns", c_int32),
     )
 
 
@@ -81,6 +84,15 @@ class Density(Structure):
         ("quantiles", c_double * 5),
         ("grid", c_int64),
         ("t density lower upper", Doubles),
+        ("mean_se zero_share beyond", c_double),
+        ("steps", c_int64),
+        ("step_t survival", Doubles),
+    )
+
+
+class Pair(Structure):
+    _fields_ = _fields(
+        ("response first second", c_int32), ("difference distance superiority", c_double * 3), ("horizon", c_double)
     )
 
 
@@ -102,6 +114,8 @@ class Fitted(Structure):
         ("candidates evidence", POINTER(Candidate)),
         ("warning_count", c_int32),
         ("warnings", Texts),
+        ("estimator estimator_reason", c_char_p),
+        ("includes_clustering_error comparison_count", c_int32),
     )
 
 
