@@ -29,7 +29,7 @@ function(add_suite name suite)
 endfunction()
 
 foreach(suite algebra automatic backend_choice batch categories cells command experiment faults formats graphs layout ordinary outputs promises ranks suspects table threads
-        stored_models)
+        stored_models overlap responses weights)
   add_suite(${suite} ${suite})
 endforeach()
 
