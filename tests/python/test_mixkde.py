@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy.cluster import hierarchy
-from scipy.stats import gaussian_kde
+from scipy.stats import CensoredData, ecdf, gaussian_kde, kstest, ttest_ind
 
 PENGUINS = pd.read_csv(Path(__file__).parents[1] / "data" / "penguins.csv")
 COVARIATES = PENGUINS[["bill_depth_mm", "flipper_length_mm"]]
@@ -157,3 +157,36 @@ def test_text_and_marked_columns_are_categories():
     assert mixkde.fit(pd.cut(pd.Series([1, 2, 9]), [0, 5, 10]), groups=2).labels.tolist() == [1, 1, 2]
     with pytest.raises(mixkde.InputError, match="real numbers.*categorical="):
         mixkde.fit(pd.DataFrame({"mass": ["1", "2", "three"]}), groups=1)
+
+
+def test_weights_and_the_distribution_agree_with_scipy(tmp_path):
+    y, weights, t = rng.normal(size=300), rng.uniform(0, 3, 300), np.array([-1.0, 0.2, 2.0])
+    peer = gaussian_kde(y, 0.3, weights)
+    result = mixkde.fit(y, y, 1, weights=weights, bandwidth=float(np.sqrt(peer.covariance[0, 0])))
+    result.save(tmp_path / "model")
+    assert result.density(t) == pytest.approx(peer(t), rel=1e-7)
+    for each in (result, mixkde.load(tmp_path / "model")):
+        assert each.cdf(t, 1) == pytest.approx([peer.integrate_box_1d(-np.inf, end) for end in t], abs=1e-4)
+        assert each.quantile(each.cdf(t, 1), 1) == pytest.approx(t)
+    draws = result.sample(20_000, 1, seed=2)
+    assert kstest(draws, result.cdf).pvalue > 0.01 and not np.array_equal(draws[:9], result.sample(9, 1))
+
+
+def test_censored_times_agree_with_scipy():
+    times, event, arm = rng.integers(1, 30, 400), rng.random(400) < 0.7, np.arange(400) < 250
+    with pytest.warns(mixkde.MixkdeWarning):
+        result = mixkde.fit(None, times, labels=arm, event=event, bandwidth="cv-ml", resamples=20, bands=0.9, adjust=2)
+    t, survival = result.survival(1)
+    assert survival == pytest.approx(ecdf(CensoredData.right_censored(times[arm], ~event[arm])).sf.evaluate(t))
+    assert result.beyond[0] == pytest.approx(survival[-1])
+
+
+def test_the_comparison_of_known_groups_is_welchs():
+    rows = PENGUINS[PENGUINS.species != "Gentoo"].dropna(subset="body_mass_g")
+    result = mixkde.fit(None, rows.body_mass_g, labels=rows.species)
+    first, second = (rows.body_mass_g[rows.species == name] for name in result.group_names)
+    (pair,) = result.comparisons
+    assert pair.difference[1:] == pytest.approx(
+        ttest_ind(second, first, equal_var=False).confidence_interval(), abs=1e-3
+    )
+    assert result.mean_se == pytest.approx([first.sem(), second.sem()]) and result.estimator == "two-step"

@@ -107,6 +107,8 @@ class Table:
         labels: ArrayLike | None,
         truth: ArrayLike | None,
         categorical: Collection[int | str] = (),
+        weights: ArrayLike | None = None,
+        event: ArrayLike | None = None,
     ) -> None:
         self.data = Data(size=ctypes.sizeof(Data))
         self.arrays: dict[str, NDArray[Any]] = {}
@@ -129,6 +131,13 @@ class Table:
             self.data.label_names = _texts(label_names)
         if truth is not None:
             self.arrays["truth"], _ = _encode(truth, "truth")
+        if weights is not None:
+            self.arrays["weights"] = as_matrix(weights, "weights")
+            if self.arrays["weights"].shape[1] != 1:
+                raise InputError(f"weights must be one column, not {self.arrays['weights'].shape[1]}")
+        if event is not None:
+            self.arrays["events"] = as_matrix(event, "event")
+            self.data.event_columns = self.arrays["events"].shape[1]
         lengths = {name: len(array) for name, array in self.arrays.items()}
         if len(set(lengths.values())) != 1:
             raise InputError(f"the data must have one number of rows, not {lengths}")

@@ -4,8 +4,8 @@ import functools
 import os
 import warnings
 import weakref
-from collections.abc import Collection
-from ctypes import POINTER, byref, c_int32, c_int64
+from collections.abc import Callable, Collection
+from ctypes import POINTER, byref, c_int32, c_int64, c_uint64
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -29,10 +29,31 @@ class Curve(NamedTuple):
     upper: Floats | None
 
 
+class Interval(NamedTuple):
+    """An estimate and its 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+class Comparison(NamedTuple):
+    """How group `second` differs from group `first`. Censored times are compared up to `horizon`."""
+
+    response: str
+    first: int
+    second: int
+    difference: Interval
+    distance: Interval
+    superiority: Interval
+    horizon: float
+
+
 class Result:
     """What `fit` found. Groups count from 1, so group g is at index g - 1 of the arrays by group.
 
-    `bandwidths`, `means`, `sds` and `quantiles` are by group, after a first axis by response if `y` had two dimensions.
+    `bandwidths`, `means`, `mean_se`, `sds`, `quantiles`, `zero_shares` and `beyond` are by group, after a first axis by
+    response if `y` had two dimensions.
     """
 
     def __init__(self, handle: Any, source: Table | Model, by_response: bool) -> None:
@@ -52,6 +73,9 @@ class Result:
         self.method: str = fitted.method.decode()
         self.backend: str = fitted.backend.decode()
         self.reason: str | None = fitted.reason and fitted.reason.decode()
+        self.estimator: str = fitted.estimator.decode()
+        self.estimator_reason: str | None = fitted.estimator_reason and fitted.estimator_reason.decode()
+        self.includes_clustering_error: bool = bool(fitted.includes_clustering_error)
         self.tree_weight: float = fitted.tree_weight
         self.radius: float = fitted.radius
         self.gap: float = fitted.gap
@@ -87,6 +111,19 @@ class Result:
         self.means: Floats = gather("mean")
         self.sds: Floats = gather("sd")
         self.quantiles: Floats = gather("quantiles")
+        self.mean_se: Floats = gather("mean_se")
+        self.zero_shares: Floats = gather("zero_share")
+        self.beyond: Floats = gather("beyond")
+        self.comparisons: list[Comparison] = [self._comparison(index) for index in range(fitted.comparison_count)]
+
+    def _comparison(self, index: int) -> Comparison:
+        pair = library.mixkde_result_comparison(self._handle, c_int32(index)).contents
+        difference, distance, superiority = (
+            Interval(*each) for each in (pair.difference, pair.distance, pair.superiority)
+        )
+        return Comparison(
+            self.responses[pair.response], pair.first, pair.second, difference, distance, superiority, pair.horizon
+        )
 
     def __repr__(self) -> str:
         return f"<mixkde.Result: {self.n} rows by {self.method}, sizes {self.sizes.tolist()}>"
@@ -105,25 +142,44 @@ class Result:
             )
         return found.contents
 
+    def _which(self, group: int, response: int | str) -> tuple[Any, ...]:
+        self._density(response, group)
+        return self._handle, self._data, c_int32(self._index(response)), c_int32(group)
+
+    def _at_places(self, function: Callable[..., int], places: Floats, group: int, response: int | str) -> Floats:
+        values = np.empty(places.shape)
+        call(function, *self._which(group, response), address(places), c_int64(places.size), address(values))
+        return values
+
     def density(self, t: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
         """A group's density at the places `t`, in their shape. It reads `y` again, which must not have changed.
 
         A loaded model has no `y`, and interpolates linearly on its grid.
         """
-        self._density(response, group)
-        places = as_floats(t, "t")
-        values = np.empty(places.shape)
-        which = c_int32(self._index(response)), c_int32(group)
+        return self._at_places(library.mixkde_result_evaluate, as_floats(t, "t"), group, response)
+
+    def cdf(self, t: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
+        """The distribution function of that density, with any pile of zeros."""
+        return self._at_places(library.mixkde_result_cdf, as_floats(t, "t"), group, response)
+
+    def quantile(self, p: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
+        """The inverse of `cdf`. It is NaN past the mass that censored times leave known."""
+        return self._at_places(library.mixkde_result_quantile, as_floats(p, "p"), group, response)
+
+    def sample(self, count: int, group: int = 1, response: int | str = 0, *, seed: int = 1) -> Floats:
+        """Draws from a group's density. A draw from the mass beyond the last censored time is NaN."""
+        if count < 0 or not 0 <= seed < 2**64:
+            raise InputError(f"count and seed must be whole numbers from 0, not {count} and {seed}")
+        draws = np.empty(count)
         call(
-            library.mixkde_result_evaluate,
-            self._handle,
-            self._data,
-            *which,
-            address(places),
-            c_int64(places.size),
-            address(values),
+            library.mixkde_result_sample, *self._which(group, response), c_uint64(seed), c_int64(count), address(draws)
         )
-        return values
+        return draws
+
+    def survival(self, group: int = 1, response: int | str = 0) -> tuple[Floats, Floats]:
+        """The times at which a group's Kaplan-Meier curve steps, and its level from each on. Empty without `event`."""
+        found = self._density(response, group)
+        return copy_array(found.step_t, found.steps), copy_array(found.survival, found.steps)
 
     def curve(self, group: int = 1, response: int | str = 0) -> Curve:
         """A group's density on its grid."""
@@ -191,18 +247,19 @@ def fit(
     labels: ArrayLike | None = None,
     truth: ArrayLike | None = None,
     categorical: Collection[int | str] | int | str = (),
+    weights: ArrayLike | None = None,
+    event: ArrayLike | None = None,
     **options: Option,
 ) -> Result:
     """Clusters the rows of `x` into `groups`, then estimates each group's density of each column of `y`.
 
     Without `y` it only clusters. With `labels`, or with one group, `x` may be None. A row with a NaN in `x` is dropped
     and gets the label -1; an unassigned row gets 0. Columns of text in `x` are categories, and so are those that
-    `categorical` lists, by name or by position from 0.
+    `categorical` lists, by name or by position from 0. `weights` are sampling weights, and `event` is 1 where `y` was
+    observed and 0 where it is only a lower bound.
     """
-    table, handle = (
-        Table(x, y, labels, truth, [categorical] if isinstance(categorical, int | str) else list(categorical)),
-        POINTER(Fitted)(),
-    )
+    marked = [categorical] if isinstance(categorical, int | str) else list(categorical)
+    table, handle = Table(x, y, labels, truth, marked, weights, event), POINTER(Fitted)()
     try:
         run(
             {"groups": groups, **options},

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mixkde._structs import Density, Error, Group, ModelInfo, Options, Progress
+from mixkde._structs import Density, Error, Group, ModelInfo, Options, Pair, Progress
 
 Floats = NDArray[np.float64]
 Option = bool | int | float | str | tuple[float | None, float | None] | None
@@ -20,6 +20,7 @@ library = ctypes.CDLL(str(Path(__file__).with_name("libmixkde.so")))
 library.mixkde_version.restype = ctypes.c_char_p
 library.mixkde_result_group.restype = ctypes.POINTER(Group)
 library.mixkde_result_density.restype = ctypes.POINTER(Density)
+library.mixkde_result_comparison.restype = ctypes.POINTER(Pair)
 library.mixkde_model_describe.restype = ctypes.POINTER(ModelInfo)
 
 
