@@ -1,5 +1,7 @@
 """Densities against KDEpy, and cross-validation against statsmodels. Ours is the bandwidth and density stages."""
 
+import csv
+
 import numpy as np
 from harness import Bench, Floats, fastest, heading, require, row, seconds, times
 from KDEpy import FFTKDE
@@ -47,18 +49,25 @@ def densities(bench: Bench) -> None:
 
 
 def bands(bench: Bench) -> None:
-    heading("Coverage of 95% bands: 200 samples of 400 rows, at 9 places within 2 of the mean.", "Groups", "Coverage")
-    path = bench.scratch / "sample.npy"
-    for name, grouping in (
-        ("known", ("--labels", 3)),
-        ("by `auto`", ("--x", 1, "--groups", 2)),
-        ("by `kmeans`", ("--x", 1, "--groups", 2, "--method", "kmeans")),
+    heading("Coverage of 95% bands, over 200 samples.", "Sample", "Oracle", "Two-step", "Corrected")
+    for name, *model in (
+        ("`uniform`, 400 rows", "uniform", "--n", 400),
+        ("`normal`, 2,000 rows", "normal", "--n", 2000),
+        ("`laplace`, 4.5 apart, 2,000 rows", "laplace", "--n", 2000, "--separation", 4.5),
     ):
-        covered = []
-        for seed in range(200):
-            bench.tool("mixkde", "simulate", "uniform", "--n", 400, "--shift", 2, "--seed", seed, "--out", path)
-            bench.once("fit", path, "--y", 2, *grouping, "--bands", 0.95, "--grid", 9, "--range", "-4:0")
-            t, lower, upper = (bench.column("densities.csv", index)[:9] for index in (2, 4, 5))
-            truth = np.exp(-0.5 * (t + 2) ** 2) / np.sqrt(2 * np.pi)
-            covered.append((lower <= truth) & (truth <= upper))
-        row(name, f"{np.mean(covered):.1%}")
+        out = bench.scratch / f"bands-{model[0]}"
+        methods = "--method", "auto+two-step,auto"
+        bench.tool("mixkde", "experiment", "--scenario", *model, *methods, "--reps", 200, "--bands", 0.95, "--out", out)
+        with (out / "results.csv").open() as file:
+            row(
+                name,
+                *(f"{float(line['band_coverage']):.0%}" for line in csv.DictReader(file) if line["method"] != "em"),
+            )
+    covered = []
+    for seed in range(200):
+        path = bench.save(np.random.default_rng(seed).exponential(size=1000))
+        bench.once(
+            "fit", path, "--y", 1, "--groups", 1, "--bounds", "0:", "--bands", 0.95, "--grid", 2, "--range", "0:1"
+        )
+        covered.append(bench.column("densities.csv", 4)[0] <= 1 <= bench.column("densities.csv", 5)[0])
+    row("1,000 exponential values, at their bound", f"{np.mean(covered):.0%}", "", "")

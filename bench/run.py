@@ -1,4 +1,4 @@
-"""Compares mixkde with its peers in one run, and prints the tables of docs/performance.md."""
+"""Compares mixkde with its peers in one run, and prints the tables of the manual."""
 
 import argparse
 import os
@@ -12,11 +12,13 @@ from groups import images, kinds, labelled, linear
 from harness import Bench
 from jobs import jobs, threading
 from models import models
+from overlaps import correction_time, overlap, real_responses, strains
 from trees import cliffs, gpu, trees
 
 SECTIONS = {
     section.__name__: section
-    for section in (trees, cliffs, densities, bands, jobs, kinds, labelled, images, linear, models, threading, gpu)
+    for section in (trees, cliffs, densities, jobs, kinds, labelled, images, linear, models, threading, gpu)
+    + (bands, overlap, strains, real_responses, correction_time)
 }
 
 
@@ -32,7 +34,8 @@ def main() -> None:
     arguments = parser.parse_args()
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     peers = ", ".join(
-        f"{name} {version(name)}" for name in ("quitefastmst", "KDEpy", "statsmodels", "scikit-learn", "pandas", "evoc")
+        f"{name} {version(name)}"
+        for name in ("quitefastmst", "KDEpy", "statsmodels", "scikit-learn", "pandas", "evoc", "stepmix")
     )
     print(f"{processor[1] if processor else os.uname().machine}, {len(os.sched_getaffinity(0))} cores. {peers}.")
     with tempfile.TemporaryDirectory() as scratch:
