@@ -177,6 +177,13 @@ Test(ranks, give_the_same_bytes_even_after_one_is_killed) {
     SHELL(2, MPIRUN " -n 2 " PLAN " --reps 60 --seed 6 --out r");
 }
 
+Test(ranks, of_another_mpi_are_refused) {
+    SHELL(0, "mixkde simulate blobs --n 50 --out in.npy");
+    cr_assert_neq(wait_for(start_shell("PMI_SIZE=2 PMI_RANK=0 mixkde cluster in.npy --x 1:2 --groups 2 --out r")), 0);
+    MENTIONS(read_file("stderr"), "MPI");
+    SHELL(0, "test ! -e r && MIXKDE_MPI=0 PMI_SIZE=2 mixkde cluster in.npy --x 1:2 --groups 2 --out r");
+}
+
 Test(ranks, share_one_tree) {
     need_ranks();
     SHELL(0, "mixkde simulate blobs --n 3000 --dim 100 --groups 4 --separation 5 --out in.npy && mixkde cluster in.npy "
