@@ -51,10 +51,17 @@ inline float __uint_as_float(unsigned bits) {
     std::memcpy(&value, &bits, sizeof value);
     return value;
 }
+
+inline int __dp4a(int a, int b, int sum) {
+    for (int shift = 0; shift < 32; shift += 8)
+        sum += static_cast<signed char>(a >> shift) * static_cast<signed char>(b >> shift);
+    return sum;
+}
 // NOLINTEND(bugprone-reserved-identifier)
 
 // Under `shuffle`, other threads get a turn first, as they may on a device.
 unsigned long long atomicMin(unsigned long long *address, unsigned long long value);
+unsigned long long atomicAdd(unsigned long long *address, unsigned long long value);
 
 enum cudaError_t { cudaSuccess, cudaErrorInvalidValue, cudaErrorMemoryAllocation, cudaErrorInvalidConfiguration };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };

@@ -115,9 +115,18 @@ int __syncthreads_or(int vote) { // NOLINT(bugprone-reserved-identifier)
     return outcome;
 }
 
-unsigned long long atomicMin(unsigned long long *address, unsigned long long value) {
+static void let_others_in() {
     if (shuffling && shuffler() % 4 == 0)
         leave(fiber_state::ready);
+}
+
+unsigned long long atomicAdd(unsigned long long *address, unsigned long long value) {
+    let_others_in();
+    return std::exchange(*address, *address + value);
+}
+
+unsigned long long atomicMin(unsigned long long *address, unsigned long long value) {
+    let_others_in();
     return std::exchange(*address, std::min(*address, value));
 }
 
