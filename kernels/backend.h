@@ -5,6 +5,7 @@
 #include "kernels/formulas.h"
 #include "kernels/likelihood.h"
 #include "kernels/pool.h"
+#include "kernels/sieve.h"
 
 #include <stdbool.h>
 
@@ -12,7 +13,7 @@
 extern "C" {
 #endif
 
-enum { BACKEND_ABI = 3, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
+enum { BACKEND_ABI = 4, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
 
 typedef struct kernel_run {
     int32_t threads;
@@ -37,7 +38,8 @@ static inline const double *point_at(const point_set *points, int64_t row) {
     return points->x + row * points->d;
 }
 
-typedef enum search_kind { SEARCH_ANY, SEARCH_TREE, SEARCH_PRODUCTS } search_kind;
+/* SEARCH_ANY takes the k-d tree where it beats the products, and SEARCH_SPANNING where it beats the sieve. */
+typedef enum search_kind { SEARCH_ANY, SEARCH_TREE, SEARCH_PRODUCTS, SEARCH_SPANNING } search_kind;
 
 /* The head of a back end's search state. Searches name points by their position in `row`, an order with locality. */
 typedef struct point_search {
@@ -62,8 +64,8 @@ typedef struct foreign_request {
     const int32_t *queries; /* ascending positions */
     int32_t count;
     int32_t wanted; /* at most the lists' width */
-    /* Per component, the squared length of a known way out, which the search lowers. A list may omit what lies
-     * farther. With NULL, every list gets `wanted` entries if there are that many. */
+    /* Per component, the squared length of a known way out, which a k-d tree lowers, and past which its lists
+     * may end. Otherwise, and with NULL, every list gets `wanted` entries if there are that many. */
     double *bound;
 } foreign_request;
 
@@ -145,8 +147,9 @@ typedef struct mixture_totals {
 
 typedef struct backend {
     int32_t abi;
-    const char *name;    /* as results report it */
-    const char *variant; /* the instruction set, or the kind of device */
+    const char *name;     /* as results report it */
+    const char *variant;  /* the instruction set, or the kind of device */
+    int32_t tree_columns; /* the most that its k-d tree takes; 0 without one */
 
     /* NULL on back ends without a device. `text` gets a description, or the reason for failure. */
     mixkde_status (*device_open)(int32_t ordinal, void **device, char text[DEVICE_TEXT_BYTES]);
@@ -159,10 +162,8 @@ typedef struct backend {
     /* `kind` is a wish. What search_open leaves in *search is closed even when it fails. */
     mixkde_status (*search_open)(const kernel_run *run, const point_set *points, search_kind kind,
                                  point_search **search);
-    /* Fills every list; a list that rounding cannot prove may be short or empty. With several shares, a search by
-     * products covers only its share of the pairs, and the shares together cover them all. */
-    mixkde_status (*search_all)(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
-                                neighbour_lists *lists);
+    /* Fills every list; a list that rounding cannot prove may be short or empty. */
+    mixkde_status (*search_all)(const kernel_run *run, point_search *search, neighbour_lists *lists);
     mixkde_status (*search_foreign)(const kernel_run *run, point_search *search, const foreign_request *request,
                                     neighbour_lists *lists);
     void (*search_close)(point_search *search);
@@ -189,6 +190,18 @@ typedef struct backend {
     mixkde_status (*mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
     /* `total` gets the weighted sum of the log likelihoods. It is not finite if the numbers overflow. */
     mixkde_status (*likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total);
+
+    /* NULL on back ends with a device. The first fills the codes of the blocks, whose positions `rows` gives rows. The
+     * second runs on the calling thread. */
+    mixkde_status (*code_points)(const kernel_run *run, const point_set *points, const int32_t *rows,
+                                 const coded_points *coded);
+    void (*measure_pairs)(const point_set *points, point_pair *pairs, int64_t count);
+    code_range (*sieve_range)(void);
+    /* Keeps codes where the sieve reads them. NULL on back ends that read host memory. */
+    mixkde_status (*codes_upload)(const kernel_run *run, const coded_points *coded, void **resident);
+    void (*codes_free)(void *resident);
+    mixkde_status (*sieve)(const kernel_run *run, const coded_points *coded, void *resident,
+                           const sieve_request *request);
 } backend;
 
 extern const backend reference_backend;

@@ -18,10 +18,13 @@ enum {
     ALWAYS_TREE_COLUMNS = 4, /* past this, a probe decides between the k-d tree and the products */
     STRIP_BLOCKS = 16,       /* of the products, kept in cache while the others pass */
     THREADED_BLOCKS = 4,
+    THREADED_CODES = 768, /* points */
     THREADED_PACKETS = 256
 };
 /* A tree's operations wait on branches, and its later rounds repeat part of the first. */
 static const double TREE_OPERATION_COST = 3;
+/* In few dimensions the sieve's pass takes about as long as the products', and its draft adds this much for a row. */
+static const double SIEVE_ROW_COST = 20000;
 
 /* `densities`. */
 enum { THREADED_NODES = 1 << 16, THREADED_TERMS = 200000 };

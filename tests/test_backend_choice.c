@@ -27,8 +27,7 @@ static mixkde_status counting_open(const kernel_run *run, const point_set *point
     return cpu_backend(0)->search_open(run, points, kind, search);
 }
 
-static mixkde_status fast_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
-                               neighbour_lists *lists) {
+static mixkde_status fast_pass(const kernel_run *run, point_search *search, neighbour_lists *lists) {
     for (int64_t p = 0; p < opened_rows; p++) {
         lists->position[p * lists->width] = 0;
         lists->squared[p * lists->width] = search->row[p] + 1;
@@ -36,15 +35,13 @@ static mixkde_status fast_pass(const kernel_run *run, point_search *search, int3
     return MIXKDE_OK;
 }
 
-static mixkde_status slow_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
-                               neighbour_lists *lists) {
+static mixkde_status slow_pass(const kernel_run *run, point_search *search, neighbour_lists *lists) {
     skipped_seconds += 3600;
-    return fast_pass(run, search, share, shares, lists);
+    return fast_pass(run, search, lists);
 }
 
-static mixkde_status wrong_pass(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
-                                neighbour_lists *lists) {
-    fast_pass(run, search, share, shares, lists);
+static mixkde_status wrong_pass(const kernel_run *run, point_search *search, neighbour_lists *lists) {
+    fast_pass(run, search, lists);
     lists->squared[0] *= 2;
     return MIXKDE_OK;
 }

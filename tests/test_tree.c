@@ -1,105 +1,13 @@
 /* The tree and the searches under it, against plain loops written here. It runs on every back end. */
-#include "host/geometry/covariates.h"
 #include "host/geometry/cuts.h"
 #include "host/geometry/resident.h"
 #include "host/geometry/search.h"
+#include "tests/shapes.h"
 #include "tests/support.h"
 
 #include <stdlib.h>
 
 SUITE(tree);
-
-typedef struct plain_edge {
-    double squared;
-    int32_t low, high;
-} plain_edge;
-
-static int compare_edges(const void *left, const void *right) {
-    const plain_edge *a = left, *b = right;
-    return a->squared != b->squared ? (a->squared < b->squared ? -1 : 1)
-           : a->low != b->low       ? a->low - b->low
-                                    : a->high - b->high;
-}
-
-static plain_edge edge_between(const point_set *points, int32_t a, int32_t b) {
-    return (plain_edge){squared_distance(point_at(points, a), point_at(points, b), points->d), LESSER(a, b),
-                        GREATER(a, b)};
-}
-
-static plain_edge *prim(const point_set *points) {
-    plain_edge *edges = NEW(plain_edge, points->n), *reach = NEW(plain_edge, points->n);
-    bool *inside = NEW(bool, points->n);
-    for (int32_t count = 0, last = 0; count < points->n - 1; count++) {
-        int32_t next = -1;
-        inside[last] = true;
-        for (int32_t row = 0; row < points->n; row++) {
-            if (inside[row])
-                continue;
-            const plain_edge edge = edge_between(points, last, row);
-            reach[row] = count == 0 || compare_edges(&edge, &reach[row]) < 0 ? edge : reach[row];
-            next = next < 0 || compare_edges(&reach[row], &reach[next]) < 0 ? row : next;
-        }
-        edges[count] = reach[last = next];
-    }
-    qsort(edges, (size_t)points->n - 1, sizeof *edges, compare_edges);
-    return edges;
-}
-
-typedef enum shape {
-    NORMAL,
-    BLOBS,
-    LATTICE,
-    DUPLICATES,
-    OFFSET,
-    FAR_CLUMPS,
-    MANY_CLUMPS,
-    LINE,
-    HEAVY_TAILS,
-    SHELLS,
-    HUGE_SCALE,
-    TINY_SCALE,
-    SHAPES
-} shape;
-
-static double shaped(shape kind, const double *z, int32_t row, int32_t k, int32_t d) {
-    const double own = z[row * d + k];
-    switch (kind) {
-    case BLOBS:
-        return own + 15 * z[row % 5 * d + k];
-    case LATTICE:
-        return round(own * (d > 8 ? 0.5 : 3));
-    case DUPLICATES:
-        return z[row * 7 % 23 % (row + 1) * d + k];
-    case OFFSET:
-        return 1.7e9 + 1e-3 * own;
-    case FAR_CLUMPS:
-        return 1e-3 * own + 1e6 * (row % 3);
-    case MANY_CLUMPS:
-        return 1e-4 * own + z[row / 11 * d + k];
-    case LINE:
-        return z[(int64_t)row * d] * (k + 1);
-    case HEAVY_TAILS:
-        return pow(own, 15);
-    case SHELLS:
-        return k < 2 ? (1 + 3 * (row % 3)) * cos(row + k * M_PI_2) + 0.01 * own : 0.01 * own;
-    case HUGE_SCALE:
-        return own * 1e200;
-    case TINY_SCALE:
-        return own * 1e-200;
-    default:
-        return own;
-    }
-}
-
-static covariate_set make_points(job_state *job, shape kind, int32_t n, int32_t d) {
-    const double *z = normal_values((uint64_t)kind * 1000 + (uint64_t)d, (int64_t)GREATER(n, 5) * d);
-    double *x = NEW(double, (int64_t)n *d);
-    covariate_set set;
-    for (int32_t i = 0; i < n * d; i++)
-        x[i] = shaped(kind, z, i / d, i % d, d);
-    OK(prepare_covariates(job, &test_pool, &(covariate_request){.given = {.x = x, .rows = n, .columns = d}}, &set));
-    return set;
-}
 
 static void check_against_prim(job_state *job, shape kind, int32_t n, int32_t d) {
     const point_set points = make_points(job, kind, n, d).points;
@@ -114,7 +22,8 @@ static void check_against_prim(job_state *job, shape kind, int32_t n, int32_t d)
             const int32_t a = tree.row[edges[e].a], b = tree.row[edges[e].b];
             const plain_edge got = {edges[e].squared, LESSER(a, b), GREATER(a, b)};
             /* On a line the sort knows the true order of two lengths that round to the same. */
-            if (d == 1 && kind == HEAVY_TAILS ? got.squared != wanted[e].squared : compare_edges(&got, &wanted[e]) != 0)
+            if (d == 1 && (kind == HEAVY_TAILS || kind == UNDERFLOWING) ? got.squared != wanted[e].squared
+                                                                        : compare_edges(&got, &wanted[e]) != 0)
                 cr_assert_fail("shape %d, %d x %d, search %d: edge %d is %d-%d, not %d-%d", kind, n, d, search, e,
                                got.low, got.high, wanted[e].low, wanted[e].high);
         }
@@ -176,45 +85,25 @@ Test(tree, follows_units_and_ignores_row_order) {
     }
 }
 
-Test(tree, neighbours_are_exact) {
-    enum { N = 220, K = 7 };
-    job_state *job = test_job("");
-    for (shape kind = NORMAL; kind <= FAR_CLUMPS; kind++) {
-        const point_set points = make_points(job, kind, N, kind % 2 ? 3 : 30).points;
-        neighbour_table table;
-        OK(find_neighbours(job, &test_pool, &points, K, &table));
-        for (int32_t row = 0; row < N; row++) {
-            plain_edge all[N];
-            for (int32_t other = 0; other < N; other++)
-                all[other] =
-                    (plain_edge){other == row ? INFINITY : edge_between(&points, row, other).squared, other, 0};
-            qsort(all, N, sizeof *all, compare_edges);
-            for (int slot = 0; slot < K; slot++)
-                NEAR(table.row[row * K + slot], all[slot].low, 0);
-        }
+static void check_neighbours(job_state *job, shape kind, int32_t n, int32_t d) {
+    enum { K = 7 };
+    const point_set points = make_points(job, kind, n, d).points;
+    plain_edge *all = NEW(plain_edge, n);
+    neighbour_table table;
+    OK(find_neighbours(job, &test_pool, &points, K, &table));
+    for (int32_t row = 0; row < n; row++) {
+        for (int32_t other = 0; other < n; other++)
+            all[other] = (plain_edge){other == row ? INFINITY : edge_between(&points, row, other).squared, other, 0};
+        qsort(all, (size_t)n, sizeof *all, compare_edges);
+        for (int slot = 0; slot < K; slot++)
+            NEAR(table.row[row * K + slot], all[slot].low, 0);
     }
 }
 
-Test(tree, shares_together_cover_every_pair) {
-    enum { N = 500, SHARES = 3 };
+Test(tree, neighbours_are_exact) {
     job_state *job = test_job("");
-    const point_set points = make_points(job, NORMAL, N, 30).points;
-    double *nearest = NEW(double, N);
-    for (int32_t share = 0; share < SHARES; share++) {
-        SCOPED_SEARCH(search);
-        OK(search_start(job, &points, SEARCH_PRODUCTS, &search));
-        OK(search_make_lists(&search, N, 3));
-        OK(search.engine->search_all(&job->run, search.state, share, SHARES, &search.lists));
-        for (int32_t p = 0; p < N; p++)
-            nearest[search.state->row[p]] =
-                fmin(share ? nearest[search.state->row[p]] : INFINITY, search.lists.squared[3 * p]);
-    }
-    for (int32_t row = 0; row < N; row++) {
-        double wanted = INFINITY;
-        for (int32_t other = 0; other < N; other++)
-            wanted = other == row ? wanted : fmin(wanted, edge_between(&points, row, other).squared);
-        NEAR(nearest[row], wanted, 0);
-    }
+    for (shape kind = 0; kind < SHAPES; kind++)
+        check_neighbours(job, kind, 220, kind % 2 ? 3 : kind % 4 ? 30 : 250);
 }
 
 Test(tree, distance_rows_are_the_formula_bit_for_bit) {
@@ -279,7 +168,7 @@ Test(tree, tiles_shrink_to_a_small_device) {
         cr_skip_test("only the emulated device can be made small");
     job->run.tile = 0;
     setenv("MIXKDE_EMULATE_MEMORY", "1500000", 1); /* less than the matrix */
-    check_against_prim(job, BLOBS, 900, 8);
+    check_neighbours(job, BLOBS, 900, 8);
     setenv("MIXKDE_EMULATE_MEMORY", "20000", 1);
     mixkde_tree *tree = NULL;
     cr_assert_eq(mixkde_tree_build(normal_values(1, 8000), 1000, 8, options_from(""), &tree, &test_error),

@@ -8,8 +8,28 @@
 
 /* Speed alone. */
 
-/* `trees` and `cliffs`: neighbours listed for each point by the k-d tree, by the products and by a rescan. */
-enum { TREE_WIDTH = 4, PRODUCT_WIDTH = 6, RESCAN_WIDTH = 2, DUPLICATE_SAMPLE_STEP = 32, SMALL_TABLE = 4096 };
+/* `trees` and `cliffs`: neighbours listed for each point by the k-d tree and by a rescan. */
+enum { TREE_WIDTH = 4, RESCAN_WIDTH = 2, DUPLICATE_SAMPLE_STEP = 32, SMALL_TABLE = 4096 };
+/* `clustered` and `cliffs`: the sieve's draft. A link is clear if it is this many times its row's rounding. */
+enum {
+    MOST_DIRECT_ROWS = 200,
+    ROWS_PER_LANDMARK = 40,
+    LANDMARKS_PER_ROOT = 8,
+    DRAFT_OFFSETS = 2,
+    MOST_DRAFT_ROUNDS = 6
+};
+static const double CLEAR_LINK = 10, MOST_BLURRED = 1.0 / 16;
+/* Its blocks. A dense stretch has this many rows, whose squared gaps are this many powers of 2 below those around it.
+ */
+enum { LEAST_STRETCH = 32, ROWS_PER_STRETCH = 1024, STRETCH_LEVELS = 4 };
+/* Its pass. Costs are in products of two bytes: of a pair besides its coordinates; and for each coordinate, of a false
+ * alarm and of coding a row again. Fine codes wait until false alarms have cost this share of a pass. */
+static const double PAIR_OVERHEAD = 16, FALSE_ALARM_COST = 60, RECODING_COST = 400, FINE_PATIENCE = 0.15;
+static const double REVISION_GROWTH = 1.5, BATCH_WORK = 1e9, SIEVE_SPEEDUP = 3; /* over single-precision products */
+enum { LEAST_BATCH_PAIRS = 8, BATCHES_PER_TASK = 32, THREADED_HITS = 4096 };
+/* Its sketch. For each coordinate, the costs of settling the rows that seem as near as the nearest, and of an axis. */
+enum { SKETCH_SAMPLE = 1024, SKETCH_PROBES = 64, ROWS_PER_SKETCH_AXIS = 256 };
+static const double SETTLING_COST = 80, PROJECTION_COST = 8;
 /* `densities`: from these sizes, binning beats sorting, and running sums beat direct ones. */
 enum { LEAST_BINNED = 20000, LEAST_SWEPT_TERMS = 1 << 22 };
 /* `models`: new rows are scaled in batches that fit the cache, and a few held rows are all measured without a search.
@@ -21,7 +41,7 @@ static const double LEAST_SHARED_WORK = 2e8;
 static const double LARGE_COST = 1;
 /* Estimates, which no GPU has tested: multiply-adds per CPU thread below which the CPU finishes before CUDA has
  * started, and those of the trial that compares the two. */
-static const double LEAST_GPU_WORK = 3e10, TRIAL_WORK = 2e9;
+static const double LEAST_GPU_WORK = 3e10, TRIAL_WORK = 2e9, THREADS_PER_GPU = 100;
 
 /* No benchmark: shorter runs of tied rows are sorted by comparisons. */
 enum { LEAST_RADIX_RUN = 128 };

@@ -8,8 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TRIAL_NEIGHBOURS = 4 };
-
 mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]) {
     job->gpu_tried = true;
     void *module = load_module("cuda", text, DEVICE_TEXT_BYTES);
@@ -30,38 +28,25 @@ mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]) {
     return MIXKDE_OK;
 }
 
-/* Finds each row's nearest squared distance, or NaN where the pass proves none. */
-static mixkde_status timed_pass(const job_state *job, const backend *engine, const point_set *points, double *nearest,
-                                double *seconds) {
-    SCOPED_POOL(pool);
-    neighbour_lists lists = {.width = TRIAL_NEIGHBOURS};
-    ALLOC(&pool, lists.position, (int64_t)points->n * lists.width);
-    ALLOC(&pool, lists.squared, (int64_t)points->n * lists.width);
-    ALLOC(&pool, lists.floor, points->n);
-    point_search *search = NULL;
+static bool timed(job_state *job, trial_work *work, const backend *engine, const point_set *points, double *answers,
+                  double *seconds) {
     const double start = wall_seconds();
-    mixkde_status status = engine->search_open(&job->run, points, SEARCH_PRODUCTS, &search);
-    if (status == MIXKDE_OK)
-        status = engine->search_all(&job->run, search, 0, 1, &lists);
+    const mixkde_status status = work(job, engine, points, answers);
     *seconds = wall_seconds() - start;
-    for (int64_t p = 0; status == MIXKDE_OK && p < points->n; p++)
-        nearest[search->row[p]] = lists.position[p * lists.width] < 0 ? NAN : lists.squared[p * lists.width];
-    if (search)
-        engine->search_close(search);
-    return status;
+    return status == MIXKDE_OK;
 }
 
 /* Runs the first rows on both. The GPU's first run loads its kernels, so its second is the one timed. */
-static bool wins_trial(job_state *job, const point_set *points) {
+static bool wins_trial(job_state *job, const point_set *points, trial_work *work, double speed) {
     SCOPED_POOL(pool);
     point_set trial = *points;
-    trial.n = (int32_t)fmin(points->n, sqrt(2 * TRIAL_WORK * job->run.threads / points->d));
+    trial.n = (int32_t)fmin(points->n, sqrt(2 * TRIAL_WORK * speed * job->run.threads / points->d));
     double *on_cpu = pool_take(&pool, trial.n, sizeof *on_cpu), *on_gpu = pool_take(&pool, trial.n, sizeof *on_gpu);
     double cpu_seconds = 0, gpu_seconds = 0;
-    if (!on_cpu || !on_gpu || timed_pass(job, job->cpu, &trial, on_cpu, &cpu_seconds) != MIXKDE_OK)
+    if (!on_cpu || !on_gpu || !timed(job, work, job->cpu, &trial, on_cpu, &cpu_seconds))
         return false;
     for (int round = 0; round < 2; round++)
-        if (timed_pass(job, job->gpu, &trial, on_gpu, &gpu_seconds) != MIXKDE_OK)
+        if (!timed(job, work, job->gpu, &trial, on_gpu, &gpu_seconds))
             return false;
     int32_t agreed = 0, differed = 0;
     for (int32_t row = 0; row < trial.n; row++) {
@@ -74,9 +59,9 @@ static bool wins_trial(job_state *job, const point_set *points) {
     return agreed && !differed && gpu_seconds < cpu_seconds;
 }
 
-bool gpu_wins(job_state *job, const point_set *points) {
+bool gpu_wins(job_state *job, const point_set *points, trial_work *work, double speed) {
     if (job->options.backend != MIXKDE_BACKEND_AUTO ||
-        0.5 * points->n * points->n * points->d < LEAST_GPU_WORK * job->run.threads)
+        0.5 * points->n * points->n * points->d < LEAST_GPU_WORK * speed * job->run.threads)
         return false;
     if (!job->gpu_tried) {
         job->gpu_tried = true;
@@ -88,5 +73,5 @@ bool gpu_wins(job_state *job, const point_set *points) {
             dlclose(driver);
         }
     }
-    return job->gpu && wins_trial(job, points);
+    return job->gpu && wins_trial(job, points, work, speed);
 }

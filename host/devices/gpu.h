@@ -7,8 +7,11 @@
 /* Sets job->gpu. `text` gets the device's description, or the reason why there is none. */
 mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]);
 
-/* Whether a pass over all pairs of these points should go to the GPU, which is then open. The caller has already
- * found that no space tree would win. */
-bool gpu_wins(job_state *job, const point_set *points);
+/* Gives an answer for each row, or NaN where it has none. */
+typedef mixkde_status trial_work(job_state *job, const backend *engine, const point_set *points, double *answers);
+
+/* Whether a pass over all pairs of these points should go to the GPU, which is then open. The caller has already found
+ * that no space tree would win. `speed` is the work's over that of single-precision products. */
+bool gpu_wins(job_state *job, const point_set *points, trial_work *work, double speed);
 
 #endif

@@ -2,11 +2,9 @@
  * neighbours. A component takes its shortest way out once that is proved: each of its points either lists a neighbour
  * outside it, or has a floor above that edge. Only the points that do neither go back to the back end. The largest
  * component never has to search, since the others reach it. */
+#include "host/geometry/boruvka.h"
+
 #include "host/geometry/disjoint_sets.h"
-#include "host/geometry/islands.h"
-#include "host/geometry/search.h"
-#include "host/geometry/shared_pass.h"
-#include "host/geometry/tree.h"
 
 #include <string.h>
 
@@ -15,12 +13,10 @@ enum { PARTS = 64, NO_POINT = -1 };
 typedef struct point_forest {
     job_state *job;
     memory_pool *pool;
-    const point_set *points;
     open_search *search;
     const int32_t *row;
     int32_t n, components, largest, edge_count;
     tree_edge *edges;
-    island_map islands;
     /* per position */
     int32_t *component;
     int32_t *target; /* its nearest point outside the component, if the list holds it */
@@ -30,7 +26,6 @@ typedef struct point_forest {
     /* per component */
     int32_t *best, *size, *parent, *renamed;
     double *bound;
-    bool *stuck;
 } point_forest;
 
 static inline tree_edge edge_from(const point_forest *forest, int32_t p) {
@@ -144,20 +139,8 @@ static mixkde_status rescan(point_forest *forest, int32_t count) {
     open_search *search = forest->search;
     foreign_request request = {forest->component, forest->components, forest->queries, count,
                                RESCAN_WIDTH,      forest->bound};
-    /* In very few dimensions the tree's boxes already do as well as the islands. */
-    const bool few =
-        forest->points->d > 3 && forest->components <= LESSER(MOST_ISLANDS, GREATER(16, forest->points->d));
-    if (!forest->islands.count && few && count > GREATER(forest->n / 4, 32 * forest->components))
-        TRY(map_islands(forest->job, forest->pool, forest->points, forest->row, &request, &forest->islands));
-    if (forest->islands.count)
-        request.count = prune_queries(forest->job, &forest->islands, &request, forest->queries);
-    if (count > forest->n / 4 && forest->components > forest->n / 4 && search->state->kind == SEARCH_PRODUCTS) {
-        request.wanted = search->lists.width; /* rounding or ties blinded the first pass, so this one replaces it */
-        request.bound = NULL;
-    }
     TRY(seed_bounds(forest, &request));
-    if (request.count)
-        TRY(search->engine->search_foreign(&forest->job->run, search->state, &request, &search->lists));
+    TRY(search->engine->search_foreign(&forest->job->run, search->state, &request, &search->lists));
 #pragma omp parallel for num_threads(forest->job->run.threads) if (request.count > THREADED_ROWS)
     for (int32_t i = 0; i < request.count; i++) {
         aim(forest, forest->queries[i], 0);
@@ -167,36 +150,8 @@ static mixkde_status rescan(point_forest *forest, int32_t count) {
     return MIXKDE_OK;
 }
 
-static bool is_adrift(const point_forest *forest, int32_t c) {
-    return forest->bound[c] == INFINITY && forest->size[c] > forest->n / (4 * MOST_ISLANDS);
-}
-
-/* A scan by products is dear, so components wait, marked as stuck, while the lists can still move others. Large ones
- * with no known way out wait for all the rest, so that they are still apart when they become islands. Returns how many
- * queries are left to scan now. */
-static int32_t hold_back(const point_forest *forest, int32_t count) {
-    int32_t stuck = 0, adrift = 0, kept = 0;
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t c = forest->component[forest->queries[i]];
-        stuck += !forest->stuck[c];
-        adrift += !forest->stuck[c] && is_adrift(forest, c);
-        forest->stuck[c] = true;
-    }
-    if (stuck < forest->components - 1)
-        return 0;
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t c = forest->component[forest->queries[i]];
-        forest->stuck[c] = adrift < stuck && is_adrift(forest, c);
-        if (!forest->stuck[c])
-            forest->queries[kept++] = forest->queries[i];
-    }
-    return kept;
-}
-
 static inline int32_t chosen_by(const point_forest *forest, int32_t c) {
-    return c == forest->largest || forest->stuck[c] || forest->best[c] == NO_POINT
-               ? c
-               : forest->component[forest->target[forest->best[c]]];
+    return c == forest->largest || forest->best[c] == NO_POINT ? c : forest->component[forest->target[forest->best[c]]];
 }
 
 static inline int32_t component_part_start(const point_forest *forest, int64_t part) {
@@ -278,7 +233,6 @@ static mixkde_status plant(point_forest *forest) {
     ALLOC(forest->pool, forest->squared, forest->n);
     ALLOC(forest->pool, forest->cursor, forest->n);
     ALLOC(forest->pool, forest->bound, forest->n);
-    ALLOC(forest->pool, forest->stuck, forest->n);
     const neighbour_lists *lists = &forest->search->lists;
 #pragma omp parallel for num_threads(forest->job->run.threads) if (forest->n > THREADED_ROWS)
     for (int32_t p = 0; p < forest->n; p++) {
@@ -293,20 +247,16 @@ static mixkde_status plant(point_forest *forest) {
     return MIXKDE_OK;
 }
 
-mixkde_status merge_components(job_state *job, const point_set *points, search_kind kind, spanning_tree *tree) {
+mixkde_status merge_components(job_state *job, const point_set *points, open_search *search, spanning_tree *tree) {
     SCOPED_POOL(pool);
-    SCOPED_SEARCH(search);
-    TRY(search_start(job, points, kind, &search));
-    const bool by_products = search.state->kind == SEARCH_PRODUCTS;
-    const double first_pass = by_products ? 0.95 : 0.6;
-    TRY(search_make_lists(&search, points->n, by_products ? PRODUCT_WIDTH : TREE_WIDTH));
+    const double first_pass = 0.6;
+    TRY(search_make_lists(search, points->n, TREE_WIDTH));
     TRY(job_progress(job, 0, first_pass));
-    TRY(shared_pass(job, points, &search));
+    TRY(search->engine->search_all(&job->run, search->state, &search->lists));
     point_forest forest = {.job = job,
                            .pool = &pool,
-                           .points = points,
-                           .search = &search,
-                           .row = search.state->row,
+                           .search = search,
+                           .row = search->state->row,
                            .n = points->n,
                            .components = points->n,
                            .edges = tree->edges};
@@ -314,17 +264,16 @@ mixkde_status merge_components(job_state *job, const point_set *points, search_k
     while (forest.components > 1) {
         const int32_t before = forest.components;
         TRY(job_progress(job, 1 - (1 - first_pass) * log(before) / log(forest.n), 0));
-        memset(forest.stuck, 0, (size_t)before);
         if (before < forest.n)
             gather_offers(&forest);
-        const int32_t open = gather_queries(&forest), count = open && by_products ? hold_back(&forest, open) : open;
+        const int32_t count = gather_queries(&forest);
         if (count)
             TRY(rescan(&forest, count));
         rename_components(&forest, hook(&forest));
         if (forest.components == before)
             return FAIL(job, MIXKDE_ERR_DEVICE,
                         "the %s back end found no edge between %d components; run `mixkde devices --test`",
-                        search.engine->name, before);
+                        search->engine->name, before);
     }
     memcpy(tree->row, forest.row, (size_t)forest.n * sizeof *tree->row);
     return MIXKDE_OK;

@@ -36,38 +36,6 @@ void longest_edges(const spanning_tree *tree, int32_t count, tree_edge *longest)
     }
 }
 
-static int compare_edges(const void *left, const void *right, void *row) {
-    const tree_edge *a = left, *b = right;
-    return (int)edge_precedes(row, *b, *a) - (int)edge_precedes(row, *a, *b);
-}
-
-mixkde_status sort_edges(job_state *job, memory_pool *pool, const spanning_tree *tree, tree_edge **sorted) {
-    SCOPED_POOL(scratch);
-    const int32_t count = tree->n - 1;
-    double *keys;
-    int32_t *order;
-    tree_edge *edges;
-    ALLOC(&scratch, keys, count);
-    ALLOC(&scratch, order, count);
-    ALLOC(pool, edges, count);
-    for (int32_t e = 0; e < count; e++) {
-        keys[e] = tree->edges[e].squared;
-        order[e] = e;
-    }
-    TRY(job->backend->sort(&job->run, keys, order, count));
-#pragma omp parallel for num_threads(job->run.threads) if (count > THREADED_GATHERS)
-    for (int32_t e = 0; e < count; e++)
-        edges[e] = tree->edges[order[e]];
-    for (int32_t begin = 0, end = 1; end <= count; end++)
-        if (end == count || keys[end] != keys[begin]) {
-            if (end - begin > 1)
-                qsort_r(edges + begin, (size_t)(end - begin), sizeof *edges, compare_edges, tree->row);
-            begin = end;
-        }
-    *sorted = edges;
-    return MIXKDE_OK;
-}
-
 /* Labels the components that the edges before `first_cut` form; with NULL, all edges count. */
 static mixkde_status label_components(const job_state *job, const spanning_tree *tree, const tree_edge *first_cut,
                                       int32_t groups, int32_t *labels) {

@@ -12,9 +12,6 @@ typedef struct cut_lengths {
 /* The `count` last edges in the edge order, longest first. count <= n - 1. */
 void longest_edges(const spanning_tree *tree, int32_t count, tree_edge *longest);
 
-/* A copy of the edges, in the edge order. */
-mixkde_status sort_edges(job_state *job, memory_pool *pool, const spanning_tree *tree, tree_edge **sorted);
-
 /* Single linkage (Gower and Ross 1969): removes the groups - 1 longest edges. O(n log groups). */
 mixkde_status cut_single(job_state *job, const spanning_tree *tree, int32_t groups, int32_t *labels,
                          cut_lengths *lengths);

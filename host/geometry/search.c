@@ -10,10 +10,28 @@ void search_release(open_search *search) {
     search->state = NULL;
 }
 
+/* Finds each row's nearest squared distance, or NaN where the pass proves none. */
+static mixkde_status trial_search(job_state *job, const backend *engine, const point_set *points, double *nearest) {
+    SCOPED_POOL(pool);
+    neighbour_lists lists = {.width = TREE_WIDTH};
+    ALLOC(&pool, lists.position, (int64_t)points->n * lists.width);
+    ALLOC(&pool, lists.squared, (int64_t)points->n * lists.width);
+    ALLOC(&pool, lists.floor, points->n);
+    point_search *search = NULL;
+    mixkde_status status = engine->search_open(&job->run, points, SEARCH_PRODUCTS, &search);
+    if (status == MIXKDE_OK)
+        status = engine->search_all(&job->run, search, &lists);
+    for (int64_t p = 0; status == MIXKDE_OK && p < points->n; p++)
+        nearest[search->row[p]] = lists.position[p * lists.width] < 0 ? NAN : lists.squared[p * lists.width];
+    if (search)
+        engine->search_close(search);
+    return status;
+}
+
 mixkde_status search_start(job_state *job, const point_set *points, search_kind kind, open_search *search) {
     search->engine = job->backend;
     TRY(search->engine->search_open(&job->run, points, kind, &search->state));
-    if (search->state->kind == SEARCH_TREE || !gpu_wins(job, points))
+    if (search->state->kind == SEARCH_TREE || !gpu_wins(job, points, trial_search, 1))
         return MIXKDE_OK;
     SCOPED_SEARCH(other);
     other.engine = job->gpu;
@@ -58,7 +76,7 @@ mixkde_status find_neighbours(job_state *job, memory_pool *pool, const point_set
     TRY(search_start(job, points, SEARCH_ANY, &search));
     const int32_t spare = search.state->kind == SEARCH_PRODUCTS ? 2 : 0, width = LESSER(count + spare, MOST_NEIGHBOURS);
     TRY(search_make_lists(&search, points->n, width));
-    TRY(search.engine->search_all(&job->run, search.state, 0, 1, &search.lists));
+    TRY(search.engine->search_all(&job->run, search.state, &search.lists));
     TRY(complete_lists(job, &search, points->n, count));
     const int32_t *row = search.state->row;
 #pragma omp parallel for num_threads(job->run.threads) if (points->n > THREADED_ROWS)

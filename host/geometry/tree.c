@@ -1,9 +1,11 @@
-/* Builds the tree: by sorting on a line, and otherwise by merging components once duplicates are set aside. */
+/* Builds the tree: by sorting on a line, and otherwise, with duplicates set aside, by a k-d tree or by the sieve. */
 #include "host/geometry/tree.h"
 
 #include "host/base/machine.h"
 #include "host/base/random.h"
+#include "host/geometry/boruvka.h"
 #include "host/geometry/covariates.h"
+#include "host/geometry/sift/sift.h"
 
 #include <string.h>
 
@@ -20,6 +22,18 @@ static mixkde_status tree_on_line(job_state *job, const point_set *points, spann
         lowest = x[p] == x[lowest] ? lowest : p;
     }
     return MIXKDE_OK;
+}
+
+/* Fills the first points->n positions and points->n - 1 edges. */
+static mixkde_status tree_in_space(job_state *job, const point_set *points, search_kind kind, spanning_tree *tree) {
+    SCOPED_SEARCH(search);
+    search.engine = job->backend;
+    if (kind != SEARCH_PRODUCTS && points->d <= search.engine->tree_columns)
+        TRY(search.engine->search_open(&job->run, points, kind == SEARCH_ANY ? SEARCH_SPANNING : kind, &search.state));
+    if (search.state && search.state->kind == SEARCH_TREE)
+        return merge_components(job, points, &search, tree);
+    search_release(&search);
+    return sift_tree(job, points, tree);
 }
 
 /* The search is exact with duplicates, and slow only with many, which a sample then shows. */
@@ -51,14 +65,14 @@ static mixkde_status tree_with_duplicates(job_state *job, const point_set *point
     ALLOC(&pool, first, points->n);
     TRY(find_duplicates(points, first, &distinct));
     if (distinct == points->n)
-        return merge_components(job, points, kind, tree);
+        return tree_in_space(job, points, kind, tree);
     ALLOC(&pool, lookup, points->n);
     for (int32_t row = 0, kept = 0; row < points->n; row++)
         if (first[row] == row)
             lookup[kept++] = row;
     point_set originals;
     TRY(gather_points(&pool, points, lookup, distinct, &originals));
-    TRY(merge_components(job, &originals, kind, tree));
+    TRY(tree_in_space(job, &originals, kind, tree));
     for (int32_t p = 0; p < distinct; p++)
         tree->row[p] = lookup[tree->row[p]];
     for (int32_t p = 0; p < distinct; p++)
@@ -87,7 +101,7 @@ mixkde_status build_tree(job_state *job, memory_pool *pool, const point_set *poi
         return tree_on_line(job, points, tree);
     bool matter = false;
     TRY(duplicates_matter(points, &matter));
-    return matter ? tree_with_duplicates(job, points, kind, tree) : merge_components(job, points, kind, tree);
+    return matter ? tree_with_duplicates(job, points, kind, tree) : tree_in_space(job, points, kind, tree);
 }
 
 double tree_weight(const spanning_tree *tree) {

@@ -64,3 +64,15 @@ mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *p
     }
     return MIXKDE_OK;
 }
+
+void VARIANT(measure_pairs)(const point_set *points, point_pair *pairs, int64_t count) {
+    enum { AHEAD = 2, FETCHED = 128 };
+    for (int64_t i = 0; i < count; i++) {
+        const point_pair next = pairs[LESSER(i + AHEAD, count - 1)];
+        for (int32_t k = 0; k < LESSER(points->d, FETCHED); k += 8) {
+            __builtin_prefetch(point_at(points, next.a) + k);
+            __builtin_prefetch(point_at(points, next.b) + k);
+        }
+        pairs[i].squared = pair_distance(point_at(points, pairs[i].a), point_at(points, pairs[i].b), points->d);
+    }
+}

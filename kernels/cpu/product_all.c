@@ -14,10 +14,10 @@ typedef struct triangle_pass {
     float *limit; /* per position, its last score */
 } triangle_pass;
 
-typedef struct block_pair {
+typedef struct scanned_pair {
     const triangle_pass *pass;
     int32_t first_row, first_column;
-} block_pair;
+} scanned_pair;
 
 INLINE void keep(const triangle_pass *pass, int32_t point, int32_t other, float score) {
     if (score <= pass->limit[point])
@@ -31,7 +31,7 @@ INLINE void keep(const triangle_pass *pass, int32_t point, int32_t other, float 
 }
 
 INLINE void keep_both(void *context, int32_t row, int32_t column, float score) {
-    const block_pair *pair = context;
+    const scanned_pair *pair = context;
     row += pair->first_row;
     column += pair->first_column;
     if (row >= column)
@@ -48,7 +48,7 @@ static void scan_pair(const triangle_pass *pass, int32_t row_block, int32_t colu
     if (gap > 0 && gap >= filter_floor(fminf(least_of(rows.limit, rows.count), least_of(columns.limit, columns.count)),
                                        search->products.scale))
         return;
-    block_pair pair = {pass, row_block * search->products.block, column_block * search->products.block};
+    scanned_pair pair = {pass, row_block * search->products.block, column_block * search->products.block};
     block_scan(&rows, &columns, search->points.d, keep_both, &pair);
 }
 
@@ -73,8 +73,7 @@ static void settle(const triangle_pass *pass, int32_t position, neighbour_lists 
     lists->floor[position] = list_keep_below(list, filter_floor(pass->limit[position], search->products.scale));
 }
 
-mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, int32_t share, int32_t shares,
-                                    neighbour_lists *lists) {
+mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists) {
     SCOPED_POOL(pool);
     const int32_t n = search->points.n, blocks = search->products.blocks;
     const int64_t padded = (int64_t)blocks * search->products.block;
@@ -87,17 +86,15 @@ mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, i
         pass.limit[position] = position < n ? -0x1p127F : INFINITY;
 
     /* Round r pairs strip a with strip a xor r. No strip appears twice in a round, so threads need no locks, and
-     * near strips come first, which raises the limits early. Shares must agree on the strips, whatever their threads.
-     */
+     * near strips come first, which raises the limits early. */
     int64_t strips = 1;
-    while (strips * STRIP_BLOCKS < blocks ||
-           (strips < 32 * (shares > 1 ? shares : run->threads) && strips * 2 <= blocks))
+    while (strips * STRIP_BLOCKS < blocks || (strips < 32 * run->threads && strips * 2 <= blocks))
         strips *= 2;
     for (int64_t round = 0; round < strips; round++) {
         TRY(run_advance(run, (double)round / (double)strips));
 #pragma omp parallel for schedule(dynamic) num_threads(run->threads) if (blocks > THREADED_BLOCKS)
         for (int64_t a = 0; a < strips; a++)
-            if (a <= (a ^ round) && (round ? round + a * shares / strips : a) % shares == share)
+            if (a <= (a ^ round))
                 scan_strips(&pass, strips, a, a ^ round);
     }
 #pragma omp parallel for schedule(dynamic, 256) num_threads(run->threads) if (blocks > THREADED_BLOCKS)

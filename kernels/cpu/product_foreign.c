@@ -11,7 +11,7 @@ typedef struct query_block {
     const int32_t *queries;
     int32_t count, first_column;
     float half_norm[LARGEST_BLOCK], limit[LARGEST_BLOCK];
-    double reach[LARGEST_BLOCK], box[2 * TREE_COLUMNS];
+    double box[2 * TREE_COLUMNS];
 } query_block;
 
 static list_view list_at(const query_block *block, int32_t row) {
@@ -20,9 +20,7 @@ static list_view list_at(const query_block *block, int32_t row) {
 
 static void tighten(query_block *block, int32_t row) {
     const list_view list = list_at(block, row);
-    block->reach[row] = bound_read(block->request, block->queries[row]);
-    block->limit[row] =
-        filter_limit(fmin(block->reach[row], list.squared[list.wanted - 1]), block->search->products.scale);
+    block->limit[row] = filter_limit(list.squared[list.wanted - 1], block->search->products.scale);
 }
 
 INLINE void settle(void *context, int32_t row, int32_t column, float score) {
@@ -35,7 +33,6 @@ INLINE void settle(void *context, int32_t row, int32_t column, float score) {
     if (squared > list.squared[list.wanted - 1])
         return;
     list_offer(list, squared, other);
-    bound_lower(block->request, query, squared);
     tighten(block, row);
 }
 
@@ -83,7 +80,7 @@ static void scan_all_blocks(query_block *block, float *panels, const int32_t *bl
         block_scan(&rows, &columns, search->points.d, settle, block);
     }
     for (int32_t row = 0; row < block->count; row++)
-        block->lists->floor[block->queries[row]] = list_close(list_at(block, row), block->reach[row]);
+        block->lists->floor[block->queries[row]] = list_close(list_at(block, row), INFINITY);
 }
 
 mixkde_status VARIANT(products_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,

@@ -9,28 +9,29 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
     search->points = *points;
     TRY(VARIANT(tree_build)(run, search));
     search->head.row = search->tree.row;
+    const bool open = kind == SEARCH_ANY || kind == SEARCH_SPANNING;
+    const double setup = kind == SEARCH_SPANNING ? SIEVE_ROW_COST : 0;
     if (points->d > TREE_COLUMNS)
         kind = SEARCH_PRODUCTS;
-    else if (kind == SEARCH_ANY && points->d <= ALWAYS_TREE_COLUMNS)
+    else if (open && points->d <= ALWAYS_TREE_COLUMNS)
         kind = SEARCH_TREE;
     if (kind != SEARCH_TREE)
         TRY(VARIANT(products_plan)(run, search));
-    if (kind == SEARCH_ANY) {
+    if (kind != SEARCH_TREE && kind != SEARCH_PRODUCTS) {
         double radius = 0;
         const double tree_cost = TREE_OPERATION_COST * VARIANT(tree_probe)(search, &radius);
-        kind = tree_cost < VARIANT(products_cost)(search, radius) ? SEARCH_TREE : SEARCH_PRODUCTS;
+        kind = tree_cost < VARIANT(products_cost)(search, radius) + setup ? SEARCH_TREE : SEARCH_PRODUCTS;
     }
     search->head.kind = kind;
     return MIXKDE_OK;
 }
 
-mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, int32_t share, int32_t shares,
-                                  neighbour_lists *lists) {
+mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, neighbour_lists *lists) {
     cpu_search *search = (cpu_search *)head;
     if (head->kind == SEARCH_TREE)
         return VARIANT(tree_all)(run, search, lists);
     TRY(VARIANT(products_pack)(run, search));
-    return VARIANT(products_all)(run, search, share, shares, lists);
+    return VARIANT(products_all)(run, search, lists);
 }
 
 mixkde_status VARIANT(search_foreign)(const kernel_run *run, point_search *head, const foreign_request *request,

@@ -52,8 +52,7 @@ mixkde_status VARIANT(products_plan)(const kernel_run *run, cpu_search *search);
 /* The vector operations per point, for comparison with tree_probe. */
 double VARIANT(products_cost)(const cpu_search *search, double radius);
 mixkde_status VARIANT(products_pack)(const kernel_run *run, cpu_search *search);
-mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, int32_t share, int32_t shares,
-                                    neighbour_lists *lists);
+mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists);
 mixkde_status VARIANT(products_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
                                         neighbour_lists *lists);
 

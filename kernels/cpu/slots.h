@@ -7,8 +7,7 @@
 
 mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *points, search_kind kind,
                                    point_search **opened);
-mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, int32_t share, int32_t shares,
-                                  neighbour_lists *lists);
+mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, neighbour_lists *lists);
 mixkde_status VARIANT(search_foreign)(const kernel_run *run, point_search *head, const foreign_request *request,
                                       neighbour_lists *lists);
 mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, void *resident,
@@ -22,5 +21,8 @@ mixkde_status VARIANT(bin_moments)(const kernel_run *run, const bin_request *req
 mixkde_status VARIANT(multiply)(const kernel_run *run, const product_request *request);
 mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
 mixkde_status VARIANT(likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total);
+mixkde_status VARIANT(code_points)(const kernel_run *run, const point_set *points, const int32_t *rows,
+                                   const coded_points *coded);
+void VARIANT(measure_pairs)(const point_set *points, point_pair *pairs, int64_t count);
 
 #endif

@@ -1,4 +1,5 @@
-#include "kernels/cpu/slots.h"
+#include "kernels/cpu/search.h"
+#include "kernels/cpu/sieve.h"
 #include "kernels/cpu/sort.h"
 
 #define QUOTED(word) #word
@@ -8,10 +9,11 @@ static void search_close(point_search *search) {
     pool_release(&search->pool);
 }
 
-const backend VARIANT(cpu_table) = {
+const backend SIEVE_NAME(cpu_table) = {
     .abi = BACKEND_ABI,
     .name = "cpu",
-    .variant = NAME_OF(CPU_VARIANT),
+    .variant = NAME_OF(SIEVE_VARIANT),
+    .tree_columns = TREE_COLUMNS,
     .sort = radix_sort,
     .search_open = VARIANT(search_open),
     .search_all = VARIANT(search_all),
@@ -25,4 +27,8 @@ const backend VARIANT(cpu_table) = {
     .multiply = VARIANT(multiply),
     .mixture_step = VARIANT(mixture_step),
     .likelihood_pass = VARIANT(likelihood_pass),
+    .code_points = VARIANT(code_points),
+    .measure_pairs = VARIANT(measure_pairs),
+    .sieve_range = SIEVE_NAME(sieve_range),
+    .sieve = SIEVE_NAME(sieve),
 };

@@ -1,5 +1,5 @@
 # The CUDA back end is a module, so that a run that does not use it never loads cuBLAS.
-set(cuda_sources distances.cu search.cu search_all.cu search_foreign.cu sort.cu sums.cu table.cu)
+set(cuda_sources distances.cu search.cu search_all.cu search_foreign.cu sieve.cu sort.cu sums.cu table.cu)
 
 if(MIXKDE_CUDA STREQUAL EMULATE)
   list(TRANSFORM cuda_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)

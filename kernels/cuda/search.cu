@@ -4,7 +4,7 @@
 namespace mixkde {
 namespace {
 
-constexpr int32_t SMALLEST_SIDE = 64;
+constexpr int32_t SMALLEST_SIDE = 64, LARGEST_SIDE = 4096;
 
 __global__ void round_coordinates(point_view points, const double *centre, float *rounded) {
     for (int64_t i = thread_number(); i < static_cast<int64_t>(points.n) * points.d;
@@ -26,7 +26,7 @@ __global__ void measure_norms(point_view points, float *half_norm) {
 int32_t choose_side(const kernel_run *run, int32_t n) {
     size_t free_bytes = 0, all_bytes = 0;
     check(cudaMemGetInfo(&free_bytes, &all_bytes));
-    int32_t side = full_side(run);
+    int32_t side = run->tile ? run->tile : LARGEST_SIDE;
     while (side > SMALLEST_SIDE && side % 2 == 0 && 4 * sizeof(float) * side * side > free_bytes)
         side /= 2;
     return std::min(side, n);

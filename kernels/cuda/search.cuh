@@ -11,11 +11,6 @@
 
 namespace mixkde {
 
-// A tile's side where memory allows. Otherwise it is halved, so shares are dealt in tiles of this size.
-inline int32_t full_side(const kernel_run *run) {
-    return run->tile ? run->tile : 4096;
-}
-
 // What kernels see of the points.
 struct point_view {
     const double *exact;

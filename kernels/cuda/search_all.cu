@@ -118,8 +118,7 @@ void scan_diagonal(const device_state &device, const gpu_search &search, const b
 
 } // namespace
 
-mixkde_status search_all(const kernel_run *run, point_search *head, int32_t share, int32_t shares,
-                         neighbour_lists *lists) {
+mixkde_status search_all(const kernel_run *run, point_search *head, neighbour_lists *lists) {
     return guarded(run, [&](const device_state &device) {
         const auto &search = *static_cast<gpu_search *>(head);
         const int32_t n = search.view.n, side = search.side, strips = (n + side - 1) / side;
@@ -133,8 +132,6 @@ mixkde_status search_all(const kernel_run *run, point_search *head, int32_t shar
             advance(run, 1 - std::pow(1 - static_cast<double>(offset) / strips, 2)); // a full queue holds the host back
             launch(device, refresh_limits, blocks_for(n), best, 0, n);
             for (int32_t strip = 0; strip + offset < strips; strip++) {
-                if ((strip + offset) * side / full_side(run) % shares != share)
-                    continue;
                 if (offset == 0)
                     scan_diagonal(device, search, best, strip * side);
                 else

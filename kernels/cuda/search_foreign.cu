@@ -8,8 +8,6 @@ namespace {
 
 struct query_view {
     const int32_t *point, *component; // per query, and per point
-    double *bound;                    // per component; may be null
-    double *reach;                    // per query: its bound when its strip began
     neighbour_lists lists;            // per query
 };
 
@@ -27,19 +25,12 @@ __device__ inline bool precedes(found_pair a, found_pair b) {
     return a.squared < b.squared || (a.squared == b.squared && a.other < b.other);
 }
 
-__global__ void look_up_components(query_view queries, int32_t count, int32_t *keys) {
-    if (thread_number() < count)
-        keys[thread_number()] = queries.component[queries.point[thread_number()]];
-}
-
 __global__ void start_queries(point_view points, query_view queries, int32_t first, float *gathered) {
     const int64_t query = first + blockIdx.x, point = queries.point[query];
     for (int64_t k = threadIdx.x; k < points.d; k += THREADS)
         gathered[blockIdx.x * static_cast<int64_t>(points.d) + k] = points.rounded[point * points.d + k];
-    if (threadIdx.x == 0) {
+    if (threadIdx.x == 0)
         list_clear(&queries.lists, query);
-        queries.reach[query] = queries.bound ? queries.bound[queries.component[point]] : INFINITY;
-    }
 }
 
 // The score of a tile's entry, or minus infinity within the query's own component.
@@ -67,7 +58,7 @@ __global__ void select_foreign(point_view points, query_view queries, tile_view 
                 listed = listed || list.position[slot] == other;
             return !listed;
         };
-        double reach = fmin(queries.reach[query], list.squared[list.wanted - 1]);
+        const double reach = list.squared[list.wanted - 1];
         scored_pair top = {filter_limit(reach, points.scale), -1};
         for (auto column = static_cast<int32_t>(threadIdx.x); column < tile.columns; column += THREADS) {
             const float score = foreign_score(points, queries, tile, point, column);
@@ -100,26 +91,19 @@ __global__ void select_foreign(point_view points, query_view queries, tile_view 
     }
 }
 
-__global__ void close_lists(query_view queries, int32_t first, int32_t count, double *nearest) {
+__global__ void close_lists(query_view queries, int32_t first, int32_t count) {
     if (thread_number() >= count)
         return;
     const int64_t query = first + thread_number();
     const list_view list = list_of(&queries.lists, query, queries.lists.width, nullptr);
-    nearest[thread_number()] = list.squared[0];
-    queries.lists.floor[query] = list_close(list, queries.reach[query]);
+    queries.lists.floor[query] = list_close(list, INFINITY);
 }
 
-__global__ void lower_bounds(double *bound, const int32_t *component, const double *least, int64_t count) {
-    if (thread_number() < count)
-        bound[component[thread_number()]] = fmin(bound[component[thread_number()]], least[thread_number()]);
-}
-
-void scatter_lists(const device_state &device, const device_lists &found, const device_array<int32_t> &order,
-                   int32_t count, neighbour_lists *lists) {
+void scatter_lists(const device_state &device, const device_lists &found, const int32_t *points, int32_t count,
+                   neighbour_lists *lists) {
     const auto size = static_cast<size_t>(count), width = static_cast<size_t>(found.view.width);
-    std::vector<int32_t> points(size), position(size * width);
+    std::vector<int32_t> position(size * width);
     std::vector<double> squared(size * width), floor(size);
-    order.download(device, points.data(), count);
     found.download(device, {found.view.width, position.data(), squared.data(), floor.data()}, count);
     for (size_t query = 0; query < size; query++) {
         const list_view list = list_of(lists, points[query], lists->width, nullptr);
@@ -139,14 +123,10 @@ mixkde_status search_foreign(const kernel_run *run, point_search *head, const fo
         const point_view &points = search.view;
         const int32_t count = request->count, side = search.side;
         const device_array<int32_t> order(device, request->queries, count),
-            component(device, request->component, points.n), keys(count), run_keys(side);
-        const device_array<double> bound(device, request->bound, request->components), reach(count), nearest(side),
-            least(side);
+            component(device, request->component, points.n);
         const device_array<float> gathered(static_cast<int64_t>(side) * points.d);
         const device_lists found(count, request->wanted);
-        const query_view queries = {order.get(), component.get(), bound.get(), reach.get(), found.view};
-        launch(device, look_up_components, blocks_for(count), queries, count, keys.get());
-        sort_by_key(device, keys.get(), order.get(), count);
+        const query_view queries = {order.get(), component.get(), found.view};
         for (int32_t first = 0; first < count; first += side) {
             const int32_t rows = std::min(side, count - first);
             advance(run, static_cast<double>(first) / count);
@@ -154,16 +134,9 @@ mixkde_status search_foreign(const kernel_run *run, point_search *head, const fo
             for (int32_t column = 0; column < points.n; column += side)
                 launch(device, select_foreign, dim3(rows), points, queries,
                        search.multiply(device, gathered.get(), first, rows, column, std::min(side, points.n - column)));
-            launch(device, close_lists, blocks_for(rows), queries, first, rows, nearest.get());
-            if (request->bound) {
-                const int64_t runs =
-                    least_by_key(device, keys.get() + first, nearest.get(), rows, run_keys.get(), least.get());
-                launch(device, lower_bounds, blocks_for(runs), bound.get(), run_keys.get(), least.get(), runs);
-            }
+            launch(device, close_lists, blocks_for(rows), queries, first, rows);
         }
-        if (request->bound)
-            bound.download(device, request->bound, request->components);
-        scatter_lists(device, found, order, count, lists);
+        scatter_lists(device, found, request->queries, count, lists);
     });
 }
 

@@ -8,8 +8,7 @@ namespace mixkde {
 
 mixkde_status sort(const kernel_run *run, double *keys, int32_t *payload, int64_t count);
 mixkde_status search_open(const kernel_run *run, const point_set *points, search_kind kind, point_search **opened);
-mixkde_status search_all(const kernel_run *run, point_search *head, int32_t share, int32_t shares,
-                         neighbour_lists *lists);
+mixkde_status search_all(const kernel_run *run, point_search *head, neighbour_lists *lists);
 mixkde_status search_foreign(const kernel_run *run, point_search *head, const foreign_request *request,
                              neighbour_lists *lists);
 void search_close(point_search *head);
@@ -22,12 +21,10 @@ mixkde_status nearest_centres(const kernel_run *run, const point_set *points, vo
 mixkde_status kernel_sums(const kernel_run *run, const sum_request *request, double *sums);
 mixkde_status cell_moments(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
                            double *moments);
-
-// Thrust, on device arrays. It is slow to compile, so one file holds all of it.
-void sort_by_key(const device_state &device, int32_t *keys, int32_t *values, int64_t count);
-// The least value of each run of equal keys. Returns the number of runs.
-int64_t least_by_key(const device_state &device, const int32_t *keys, const double *values, int64_t count,
-                     int32_t *run_keys, double *least);
+code_range sieve_range();
+mixkde_status codes_upload(const kernel_run *run, const coded_points *coded, void **resident);
+void codes_free(void *resident);
+mixkde_status sieve(const kernel_run *run, const coded_points *coded, void *resident, const sieve_request *request);
 
 } // namespace mixkde
 

@@ -1,7 +1,6 @@
 #include "kernels/cuda/slots.cuh"
 
 #include <thrust/execution_policy.h>
-#include <thrust/reduce.h>
 #include <thrust/sort.h>
 
 namespace mixkde {
@@ -21,18 +20,6 @@ __global__ void unsign_zeros(double *keys, int64_t count) {
         keys[thread_number()] = 0;
 }
 
-struct same_key {
-    __host__ __device__ bool operator()(int32_t a, int32_t b) const {
-        return a == b;
-    }
-};
-
-struct lesser_value {
-    __host__ __device__ double operator()(double a, double b) const {
-        return a < b ? a : b;
-    }
-};
-
 } // namespace
 
 mixkde_status sort(const kernel_run *run, double *keys, int32_t *payload, int64_t count) {
@@ -48,18 +35,6 @@ mixkde_status sort(const kernel_run *run, double *keys, int32_t *payload, int64_
         }
         on_keys.download(device, keys, count);
     });
-}
-
-void sort_by_key(const device_state &device, int32_t *keys, int32_t *values, int64_t count) {
-    thrust::stable_sort_by_key(on_stream(device), keys, keys + count, values);
-}
-
-int64_t least_by_key(const device_state &device, const int32_t *keys, const double *values, int64_t count,
-                     int32_t *run_keys, double *least) {
-    return thrust::reduce_by_key(on_stream(device), keys, keys + count, values, run_keys, least, same_key(),
-                                 lesser_value())
-               .first -
-           run_keys;
 }
 
 } // namespace mixkde

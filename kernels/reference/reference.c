@@ -1,6 +1,7 @@
 /* Plain loops that define the right answer for every slot. */
 #include "kernels/lists.h"
 #include "kernels/reference/likelihood.h"
+#include "kernels/reference/sieve.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -51,28 +52,27 @@ static mixkde_status search_open(const kernel_run *run, const point_set *points,
     return MIXKDE_OK;
 }
 
-static void scan(const point_set *points, const int32_t *component, int32_t query, int32_t wanted, int32_t first,
-                 int32_t step, neighbour_lists *lists) {
+static void scan(const point_set *points, const int32_t *component, int32_t query, int32_t wanted,
+                 neighbour_lists *lists) {
     const list_view list = list_of(lists, query, wanted, NULL);
     list_clear(lists, query);
-    for (int32_t other = first; other < points->n; other += step)
+    for (int32_t other = 0; other < points->n; other++)
         if (component[other] != component[query])
             list_offer(list, squared_distance(point_at(points, query), point_at(points, other), points->d), other);
     lists->floor[query] = list_close(list, INFINITY);
 }
 
-static mixkde_status search_all(const kernel_run *run, point_search *search, int32_t share, int32_t shares,
-                                neighbour_lists *lists) {
+static mixkde_status search_all(const kernel_run *run, point_search *search, neighbour_lists *lists) {
     const point_set *points = &((plain_search *)search)->points;
     for (int32_t query = 0; query < points->n; query++)
-        scan(points, search->row, query, lists->width, share, shares, lists);
+        scan(points, search->row, query, lists->width, lists);
     return MIXKDE_OK;
 }
 
 static mixkde_status search_foreign(const kernel_run *run, point_search *search, const foreign_request *request,
                                     neighbour_lists *lists) {
     for (int32_t i = 0; i < request->count; i++)
-        scan(&((plain_search *)search)->points, request->component, request->queries[i], request->wanted, 0, 1, lists);
+        scan(&((plain_search *)search)->points, request->component, request->queries[i], request->wanted, lists);
     return MIXKDE_OK;
 }
 
@@ -202,4 +202,6 @@ const backend reference_backend = {
     .multiply = multiply,
     .mixture_step = mixture_step,
     .likelihood_pass = reference_likelihood,
+    .sieve_range = reference_range,
+    .sieve = reference_sieve,
 };

@@ -1,0 +1,35 @@
+#include "host/geometry/edges.h"
+
+#include <stdlib.h>
+
+static int compare_edges(const void *left, const void *right, void *row) {
+    const tree_edge *a = left, *b = right;
+    return (int)edge_precedes(row, *b, *a) - (int)edge_precedes(row, *a, *b);
+}
+
+mixkde_status sort_edge_list(job_state *job, memory_pool *pool, const int32_t *row, const tree_edge *edges,
+                             int32_t count, tree_edge **sorted) {
+    SCOPED_POOL(scratch);
+    double *keys;
+    int32_t *order;
+    tree_edge *copy;
+    ALLOC(&scratch, keys, count);
+    ALLOC(&scratch, order, count);
+    ALLOC(pool, copy, count);
+    for (int32_t e = 0; e < count; e++) {
+        keys[e] = edges[e].squared;
+        order[e] = e;
+    }
+    TRY(job->backend->sort(&job->run, keys, order, count));
+#pragma omp parallel for num_threads(job->run.threads) if (count > THREADED_GATHERS)
+    for (int32_t e = 0; e < count; e++)
+        copy[e] = edges[order[e]];
+    for (int32_t begin = 0, end = 1; end <= count; end++)
+        if (end == count || keys[end] != keys[begin]) {
+            if (end - begin > 1)
+                qsort_r(copy + begin, (size_t)(end - begin), sizeof *edges, compare_edges, (void *)row);
+            begin = end;
+        }
+    *sorted = copy;
+    return MIXKDE_OK;
+}

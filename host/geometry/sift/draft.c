@@ -1,0 +1,182 @@
+#include "host/geometry/sift/draft.h"
+
+#include <string.h>
+
+/* For each position, the leading bits of a squared length and then its partner, so that one atomic minimum keeps both.
+ */
+typedef struct partner_search {
+    job_state *job;
+    const row_tour *tour;
+    const coded_layout *layout;
+    uint64_t *best;
+    double *reach;
+    int32_t first_seeker; /* earlier positions seek none */
+} partner_search;
+
+static const uint32_t NO_PARTNER = UINT32_MAX;
+
+static uint64_t offer_of(double squared, uint32_t partner) {
+    uint64_t bits;
+    memcpy(&bits, &squared, sizeof bits);
+    return bits >> 32 << 32 | partner;
+}
+
+static double length_in(uint64_t offer) {
+    const uint64_t bits = offer >> 32 << 32;
+    double squared;
+    memcpy(&squared, &bits, sizeof squared);
+    return sqrt(squared);
+}
+
+static void keep_least(uint64_t *best, uint64_t offer) {
+    uint64_t seen = __atomic_load_n(best, __ATOMIC_RELAXED);
+    while (offer < seen && !__atomic_compare_exchange_n(best, &seen, offer, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+}
+
+static void take_offers(void *user, int thread, const point_pair *hits, int32_t count) {
+    const partner_search *search = user;
+    for (const point_pair *hit = hits; hit < hits + count; hit++) {
+        keep_least(&search->best[hit->a], offer_of(hit->squared, (uint32_t)hit->b));
+        keep_least(&search->best[hit->b], offer_of(hit->squared, (uint32_t)hit->a));
+    }
+}
+
+/* A row looks no farther than its shortest edge in the forest. */
+static mixkde_status start_search(memory_pool *pool, const sorted_forest *forest, partner_search *search) {
+    const int32_t n = forest->n;
+    ALLOC(pool, search->best, n);
+    ALLOC(pool, search->reach, n);
+    double *shortest = search->reach;
+    for (int32_t row = 0; row < n; row++)
+        shortest[row] = INFINITY;
+    for (int32_t e = forest->count - 1; e >= 0; e--)
+        shortest[forest->edges[e].a] = shortest[forest->edges[e].b] = forest->edges[e].squared;
+    for (int32_t position = 0; position < n; position++)
+        search->best[position] =
+            offer_of(position < search->first_seeker ? 0 : shortest[search->tour->row[position]], NO_PARTNER);
+    return MIXKDE_OK;
+}
+
+/* The pairs of each block that seeks with the leading block `other`, or with the block `other` places later. */
+static mixkde_status scan_round(const partner_search *search, int32_t other) {
+    SCOPED_POOL(pool);
+    const coded_layout *layout = search->layout;
+    block_pair *pairs;
+    int32_t count = 0;
+    ALLOC(&pool, pairs, layout->coded.block_count);
+    for (int32_t position = 0; position < layout->coded.n; position++)
+        search->reach[position] = length_in(search->best[position]);
+    for (int32_t block = layout->leading_blocks; block < layout->coded.block_count; block++) {
+        pairs[count] = (block_pair){.rows = block, .columns = layout->leading_blocks ? other : block + other};
+        count += pairs[count].columns < layout->coded.block_count;
+    }
+    TRY(run_advance(&search->job->run, 0));
+    return layout->engine->sieve(&search->job->run, &layout->coded, layout->resident,
+                                 &(sieve_request){search->reach, pairs, count, take_offers, (void *)search});
+}
+
+static mixkde_status link_partners(const partner_search *search, const point_set *points, sorted_forest *forest) {
+    SCOPED_POOL(pool);
+    enum { PART = 1024 };
+    job_state *job = search->job;
+    const int32_t *row = search->tour->row;
+    tree_edge *links;
+    int32_t count = 0;
+    ALLOC(&pool, links, forest->n);
+    for (int32_t position = search->first_seeker; position < forest->n; position++)
+        if ((uint32_t)search->best[position] != NO_PARTNER)
+            links[count++] = (tree_edge){row[position], row[(uint32_t)search->best[position]], 0};
+#pragma omp parallel for schedule(dynamic)                                                                             \
+    num_threads(job->run.threads) if ((int64_t)count * points->d > THREADED_VALUES)
+    for (int64_t first = 0; first < count; first += PART)
+        job->cpu->measure_pairs(points, links + first, LESSER(PART, count - first));
+    return absorb_edges(job, forest, links, count);
+}
+
+mixkde_status link_within_blocks(job_state *job, const sift_input *input, const row_tour *tour,
+                                 const coded_layout *layout, sorted_forest *forest) {
+    SCOPED_POOL(pool);
+    partner_search search = {.job = job, .tour = tour, .layout = layout};
+    TRY(start_search(&pool, forest, &search));
+    for (int32_t offset = 0; offset < DRAFT_OFFSETS; offset++)
+        TRY(scan_round(&search, offset));
+    return link_partners(&search, &input->points, forest);
+}
+
+/* Follows the landmarks, which lead `tour`, with the other rows: in the forest's tour once it is one tree. */
+static mixkde_status order_others(const sorted_forest *forest, int32_t landmarks, const row_tour *tour) {
+    SCOPED_POOL(pool);
+    const bool spans = forest->count == forest->n - 1;
+    row_tour all;
+    bool *leads;
+    ALLOC_ZEROED(&pool, leads, forest->n);
+    TRY(start_tour(&pool, forest->n, &all));
+    if (spans)
+        TRY(walk_tree(forest, &all));
+    for (int32_t position = 0; position < landmarks; position++)
+        leads[tour->row[position]] = true;
+    int16_t level = 0;
+    for (int32_t i = 0, position = landmarks; i < forest->n; i++) {
+        const int32_t row = spans ? all.row[i] : i;
+        if (spans && all.level[i] > level)
+            level = all.level[i];
+        if (leads[row])
+            continue;
+        tour->row[position] = row;
+        tour->level[position++] = level;
+        level = 0;
+    }
+    return MIXKDE_OK;
+}
+
+/* The share of the rows whose own rounding hid which landmark is nearest, and the mean logarithm of that rounding. */
+static double blurred_share(const partner_search *search, const sorted_forest *forest, double *log_error) {
+    const coded_points *coded = &search->layout->coded;
+    double *shortest = search->reach, blurred = 0;
+    for (int32_t e = forest->count - 1; e >= 0; e--)
+        shortest[forest->edges[e].a] = shortest[forest->edges[e].b] = forest->edges[e].squared;
+    *log_error = 0;
+    for (const code_block *block = coded->blocks + search->layout->leading_blocks;
+         block < coded->blocks + coded->block_count; block++) {
+        *log_error += log(block->error) * block->count / coded->n;
+        for (int32_t position = block->first; position < block->first + block->count; position++)
+            blurred += shortest[search->tour->row[position]] < pow(CLEAR_LINK * block->error, 2);
+    }
+    return blurred / coded->n;
+}
+
+mixkde_status link_to_landmarks(job_state *job, const sift_input *input, const int32_t *landmarks,
+                                const sorted_forest *among, sorted_forest *forest) {
+    SCOPED_POOL(pool);
+    row_tour tour;
+    TRY(start_tour(&pool, forest->n, &tour));
+    TRY(walk_tree(among, &tour));
+    for (int32_t position = 0; position < among->n; position++)
+        tour.row[position] = landmarks[tour.row[position]];
+    for (forest->count = 0; forest->count < among->count; forest->count++) {
+        const tree_edge edge = among->edges[forest->count];
+        forest->edges[forest->count] = (tree_edge){landmarks[edge.a], landmarks[edge.b], edge.squared};
+    }
+    /* A round sorts the rows into narrower blocks, whose finer lattices let the next see more. */
+    double log_error = INFINITY;
+    for (int round = 0; round < MOST_DRAFT_ROUNDS; round++) {
+        SCOPED_POOL(scratch);
+        SCOPED_LAYOUT(layout);
+        partner_search search = {.job = job, .tour = &tour, .layout = &layout, .first_seeker = among->n};
+        const double earlier = log_error;
+        TRY(order_others(forest, among->n, &tour));
+        TRY(lay_out(job, input, &tour, among->n, false, &layout));
+        TRY(start_search(&scratch, forest, &search));
+        for (int32_t block = 0; block < layout.leading_blocks; block++)
+            TRY(scan_round(&search, block));
+        TRY(link_partners(&search, &input->points, forest));
+        if (forest->count < forest->n - 1)
+            return FAIL(job, MIXKDE_ERR_DEVICE,
+                        "the %s back end left %d rows without a neighbour; run `mixkde devices --test`",
+                        input->engine->name, forest->n - 1 - forest->count);
+        if (blurred_share(&search, forest, &log_error) < MOST_BLURRED || log_error > earlier - M_LN2)
+            break;
+    }
+    return MIXKDE_OK;
+}

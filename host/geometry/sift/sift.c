@@ -1,0 +1,83 @@
+#include "host/geometry/sift/sift.h"
+
+#include "host/base/random.h"
+#include "host/devices/gpu.h"
+#include "host/geometry/covariates.h"
+#include "host/geometry/sift/draft.h"
+#include "host/geometry/sift/sharing.h"
+
+#include <string.h>
+
+/* A copy for work that is too small to share among ranks. */
+static job_state side_job(const job_state *job) {
+    job_state side = *job;
+    side.options.team = NULL;
+    return side;
+}
+
+static mixkde_status draft_tree(job_state *job, const sift_input *input, sorted_forest *forest) {
+    SCOPED_POOL(pool);
+    const int32_t n = input->points.n,
+                  count = (int32_t)fmax(fmin((double)n / ROWS_PER_LANDMARK, LANDMARKS_PER_ROOT * sqrt(n)), BLOCK_SLOTS);
+    int32_t *landmarks;
+    sorted_forest among;
+    sift_input sample = {.engine = input->engine};
+    job_state side = side_job(job);
+    random_stream stream = random_start(0, USE_SUBSAMPLE, 6);
+    ALLOC(&pool, landmarks, count);
+    random_rows(&stream, n, count, landmarks);
+    TRY(gather_points(&pool, &input->points, landmarks, count, &sample.points));
+    sample.sketch.points = sample.points;
+    TRY(start_forest(&pool, count, &among));
+    TRY(sift_edges(&side, &sample, among.edges));
+    among.count = count - 1;
+    pool_drop(&pool, sample.points.x);
+    return link_to_landmarks(job, input, landmarks, &among, forest);
+}
+
+mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges) {
+    const int32_t n = input->points.n;
+    if (n <= (job->run.tile ? BLOCK_SLOTS : MOST_DIRECT_ROWS))
+        return span_directly(job, &input->points, &(sorted_forest){.n = n, .edges = edges});
+    SCOPED_PASS(pass);
+    const double start = job->span_start, width = job->span_width;
+    TRY(start_pass(job, input, &pass));
+    TRY(job_progress(job, start, 0));
+    TRY(draft_tree(job, input, &pass.forest));
+    TRY(walk_tree(&pass.forest, &pass.tour));
+    TRY(job_progress(job, start, width));
+    TRY(run_pass(&pass));
+    memcpy(edges, pass.forest.edges, (size_t)(n - 1) * sizeof *edges);
+    return MIXKDE_OK;
+}
+
+static mixkde_status trial_tree(job_state *job, const backend *engine, const point_set *points, double *answers) {
+    SCOPED_POOL(pool);
+    job_state side = side_job(job);
+    tree_edge *edges;
+    ALLOC_ZEROED(&pool, edges, points->n);
+    TRY(sift_edges(&side, &(sift_input){engine, *points, {*points, NULL}}, edges));
+    for (int32_t e = 0; e < points->n; e++)
+        answers[e] = edges[e].squared;
+    return MIXKDE_OK;
+}
+
+mixkde_status sift_tree(job_state *job, const point_set *points, spanning_tree *tree) {
+    SCOPED_POOL(pool);
+    sift_input input = {.engine = job->backend, .points = *points};
+    TRY(job_progress(job, 0, 0));
+    TRY(choose_sketch(job, &pool, points, &input.sketch));
+    for (int32_t row = 0; row < points->n; row++)
+        tree->row[row] = row;
+    const bool by_choice = gpu_wins(job, &input.sketch.points, trial_tree, SIEVE_SPEEDUP);
+    TRY(job_progress(job, 0, 1));
+    if (by_choice) {
+        input.engine = job->gpu;
+        const mixkde_status status = sift_edges(job, &input, tree->edges);
+        job->gpu_used |= status == MIXKDE_OK;
+        if (status != MIXKDE_ERR_MEMORY) /* else it has no room */
+            return status;
+        input.engine = job->backend;
+    }
+    return sift_edges(job, &input, tree->edges);
+}
