@@ -35,7 +35,7 @@ demo)
         --standardize --method single --out results
     ;;
 test)
-    need_packages libcriterion-dev libjansson-dev libxml2-utils zip bzip2 xz-utils zstd
+    need_packages libcriterion-dev libjansson-dev libsimde-dev libxml2-utils zip bzip2 xz-utils zstd
     has_nvcc || need_packages libthrust-dev
     cuda=EMULATE
     if has_nvcc && nvidia-smi -L >/dev/null 2>&1; then

@@ -261,6 +261,23 @@ Test(faults, each_allocation_of_auto_may_fail) {
     fail_each_site(adopt_named, "", "tied");
 }
 
+/* Its rows are many, and have few directions, so that it gets a sketch. */
+static mixkde_status build_large_tree(const mixkde_options *options, const char *unused) {
+    enum { ROWS = 8200, COLUMNS = 100 };
+    static double x[ROWS * COLUMNS];
+    random_stream stream = random_start(1, USE_CHECKS, 0);
+    for (int i = 0; i < ROWS * COLUMNS; i++)
+        x[i] = i % COLUMNS < 4 ? random_uniform(&stream) : x[i - 4];
+    mixkde_tree *tree = NULL;
+    const mixkde_status status = mixkde_tree_build(x, ROWS, COLUMNS, options, &tree, &test_error);
+    mixkde_tree_free(tree);
+    return status;
+}
+
+Test(faults, each_allocation_of_the_sieve_may_fail) {
+    fail_each_site(build_large_tree, "", NULL);
+}
+
 Test(faults, each_allocation_of_the_other_commands_may_fail) {
     fail_each_site(convert_file, "", NULL);
     fail_each_site(run_experiment, "", NULL);
