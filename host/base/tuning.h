@@ -21,7 +21,7 @@ enum {
 static const double CLEAR_LINK = 10, MOST_BLURRED = 1.0 / 16;
 /* Its blocks. A dense stretch has this many rows, whose squared gaps are this many powers of 2 below those around it.
  */
-enum { LEAST_STRETCH = 32, ROWS_PER_STRETCH = 1024, STRETCH_LEVELS = 4 };
+enum { LEAST_STRETCH = 32, LANDMARK_STRETCH = 6, ROWS_PER_STRETCH = 1024, STRETCH_LEVELS = 4 };
 /* Its pass. Costs are in products of two bytes: of a pair besides its coordinates; and for each coordinate, of a false
  * alarm and of coding a row again. Fine codes wait until false alarms have cost this share of a pass. */
 static const double PAIR_OVERHEAD = 16, FALSE_ALARM_COST = 60, RECODING_COST = 400, FINE_PATIENCE = 0.15;

@@ -13,7 +13,8 @@ static void cut_blocks(const job_state *job, const row_tour *tour, int32_t leadi
     const int32_t most = job->run.tile ? LESSER(job->run.tile, LARGEST_CODE_BLOCK) : LARGEST_CODE_BLOCK;
     coded->slots = coded->block_count = layout->leading_blocks = 0;
     for (int32_t first = 0, count; first < tour->n; first += count) {
-        count = block_length(tour, first, most);
+        const int32_t stretch = first < leading ? LANDMARK_STRETCH : GREATER(tour->n / ROWS_PER_STRETCH, LEAST_STRETCH);
+        count = block_length(tour, first, most, LESSER(stretch, most));
         if (first < leading) { /* every row has yet to meet the first, so all its pairs pass */
             count = LESSER(count, LESSER(leading - first, first ? most : BLOCK_SLOTS));
             layout->leading_blocks++;

@@ -69,8 +69,7 @@ static bool stays_below(const row_tour *tour, int32_t first, int32_t count, int3
     return true;
 }
 
-int32_t block_length(const row_tour *tour, int32_t first, int32_t most) {
-    const int32_t stretch = LESSER(GREATER(tour->n / ROWS_PER_STRETCH, LEAST_STRETCH), most);
+int32_t block_length(const row_tour *tour, int32_t first, int32_t most, int32_t stretch) {
     int32_t length = 1;
     for (int32_t widest = 0; length < LESSER(most, tour->n - first); length++) {
         const int32_t level = tour->level[first + length];

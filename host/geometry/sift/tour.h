@@ -15,8 +15,8 @@ mixkde_status start_tour(memory_pool *pool, int32_t n, row_tour *tour);
 /* The forest is one tree. */
 mixkde_status walk_tree(const sorted_forest *forest, const row_tour *tour);
 
-/* How many positions from `first` on, up to `most`, make a block. A block ends where the tour leaves a dense stretch or
- * enters one, since its lattice is only as fine as its width allows. */
-int32_t block_length(const row_tour *tour, int32_t first, int32_t most);
+/* How many positions from `first` on, up to `most`, make a block. A block ends where the tour leaves or enters a dense
+ * stretch of at least `stretch`, since its lattice is only as fine as its width allows. */
+int32_t block_length(const row_tour *tour, int32_t first, int32_t most, int32_t stretch);
 
 #endif
