@@ -63,6 +63,8 @@ static double shaped(shape kind, const double *z, int32_t row, int32_t k, int32_
     case SPARSE:
         return own > 1.6 ? own : 0;
     case NESTED:
+        return 1e-4 * own + z[row % 4 * d + k] + 1e5 * (row % 2);
+    case LAST_BITS:
         return 1e-7 * own + z[row % 4 * d + k] + 1e7 * (row % 2);
     case FEW_DIRECTIONS:
         return 0.01 * own + z[(int64_t)row * d] * z[k] + z[(int64_t)row * d + d / 2] * z[d + k];

@@ -19,6 +19,7 @@ typedef enum shape {
     TINY_SCALE,
     SPARSE,
     NESTED,
+    LAST_BITS, /* the distances between two clumps differ only by rounding, so no filter can part them */
     FEW_DIRECTIONS,
     UNEQUAL_COLUMNS,
     UNDERFLOWING,

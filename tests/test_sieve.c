@@ -72,11 +72,11 @@ static void check_sieve(job_state *job, const backend *engine, shape kind, int32
     random_stream stream = random_start(seed, USE_CHECKS, 0);
     const int32_t n = 60 + (int32_t)random_below(&stream, 40);
     const point_set points = make_points(job, kind, n, d).points;
-    const row_tour tour = some_tour(n, seed % 2               ? 1
-                                       : kind == BLOBS        ? 5
-                                       : kind == NESTED       ? 4
-                                       : kind == UNDERFLOWING ? 6
-                                                              : 3);
+    const row_tour tour = some_tour(n, seed % 2                              ? 1
+                                       : kind == BLOBS                       ? 5
+                                       : kind == NESTED || kind == LAST_BITS ? 4
+                                       : kind == UNDERFLOWING                ? 6
+                                                                             : 3);
     SCOPED_LAYOUT(layout);
     job->run.tile = (int32_t[]){1, 5, 17, 33, 96}[d < 100 ? seed % 5 : 2 + seed % 3];
     job->run.tile += on_cuda() && job->run.tile < 10 ? 20 : 0;
