@@ -129,7 +129,7 @@ code_range sieve_range() {
 mixkde_status codes_upload(const kernel_run *run, const coded_points *coded, void **resident) {
     return guarded(run, [&](const device_state &device) {
         auto held = std::make_unique<resident_codes>();
-        const int64_t side = run->tile ? std::min<int64_t>(run->tile, LARGEST_CODE_BLOCK) : LARGEST_CODE_BLOCK;
+        const int64_t side = std::min<int64_t>(run->tile ? run->tile : INT32_MAX, LARGEST_CODE_BLOCK);
         held->room = std::max(side * side, std::min(HITS_PER_POINT * coded->n, MOST_HITS));
         held->blocks = device_array<code_block>(device, coded->blocks, coded->block_count);
         held->centres = device_array<double>(device, coded->centres, int64_t{coded->block_count} * coded->d);
