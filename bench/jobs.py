@@ -1,15 +1,14 @@
-"""Whole jobs: scaling, reading, start-up, the other methods, threads and ranks."""
+"""Whole jobs: scaling, reading, the other methods, threads and ranks."""
 
 import shutil
 import subprocess
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from harness import Bench, Run, fastest, heading, points, require, row, seconds, times
 from sklearn.cluster import KMeans
+from trees import topics
 
 SPECC = """library(kernlab); table <- read.csv(commandArgs(TRUE)[1]); set.seed(1)
 cat(system.time(specc(as.matrix(table[1:2]), centers = 2))[["elapsed"]])"""
@@ -46,17 +45,6 @@ def reading(bench: Bench) -> None:
         "the columns' means",
     )
     faster("Reading 10⁶ × 6 CSV", "pandas", theirs, run.summary["seconds"]["read"])
-
-
-def start_up(bench: Bench) -> None:
-    penguins = Path(__file__).parents[1] / "tests" / "data" / "penguins.csv"
-    theirs, _ = fastest(lambda: subprocess.run([sys.executable, "-c", "import sklearn.cluster"], check=True))
-    for columns, sizes in (("4:5", 2), ("3:5", 3)):
-        run = bench.best("fit", penguins, "--x", columns, "--y", 6, "--groups", sizes, "--standardize", "--truth", 1)
-        require(run.summary["misclassification"] < 0.2, "the penguins")
-        faster(
-            f"`fit` of 344 rows, `auto` picks `{run.summary['method']}`", "importing scikit-learn", theirs, run.seconds
-        )
 
 
 def kmeans(bench: Bench) -> None:
@@ -133,13 +121,13 @@ def threads(bench: Bench) -> None:
 def ranks(bench: Bench) -> None:
     if not (shutil.which("mpirun") and (bench.build / "libmixkde-mpi.so").exists()):
         return
-    x = points("normal", 30_000, 128)
+    x = topics(80_000, 128, 200)
     one, two = (
         bench.tree(x, "--threads", 1, launcher=("mpirun", "--allow-run-as-root", "-n", count)) for count in "12"
     )
     require(one.summary["tree_weight"] == two.summary["tree_weight"], "the tree on two ranks")
     faster(
-        "Tree of 30,000 × 128 on 2 ranks, clustering",
+        "Tree of 200 topics, 80,000 × 128, on 2 ranks, clustering",
         "1 rank",
         one.summary["seconds"]["cluster"],
         two.summary["seconds"]["cluster"],
@@ -149,7 +137,7 @@ def ranks(bench: Bench) -> None:
 
 def jobs(bench: Bench) -> None:
     heading("Whole jobs.", "Work", "Against", "mixkde", "Ratio")
-    for each in (scaling, reading, start_up, kmeans, spectral, automatic, threads, ranks):
+    for each in (scaling, reading, kmeans, spectral, automatic, threads, ranks):
         each(bench)
 
 

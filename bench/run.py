@@ -13,11 +13,11 @@ from harness import Bench
 from jobs import jobs, threading
 from models import models
 from overlaps import correction_time, overlap, real_responses, strains
-from trees import cliffs, gpu, trees
+from trees import cliffs, clustered, gpu, trees
 
 SECTIONS = {
     section.__name__: section
-    for section in (trees, cliffs, densities, jobs, kinds, labelled, images, linear, models, threading, gpu)
+    for section in (clustered, trees, cliffs, densities, jobs, kinds, labelled, images, linear, models, threading, gpu)
     + (bands, overlap, strains, real_responses, correction_time)
 }
 
@@ -27,7 +27,9 @@ def main() -> None:
     parser.add_argument("--build", type=Path, required=True, help="the build folder")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     parser.add_argument("--tables", nargs="+", type=Path, default=[], help="CSV files to add to the awkward inputs")
-    parser.add_argument("--most-columns", type=int, default=784, help="leave out wider trees, where the peer is slow")
+    parser.add_argument(
+        "--most-columns", type=int, default=20_000, help="leave out wider trees, where the peer is slow"
+    )
     parser.add_argument(
         "--labelled", nargs="+", type=Path, default=[], help=".npy files that end with the true group, from 1"
     )
@@ -35,7 +37,7 @@ def main() -> None:
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     peers = ", ".join(
         f"{name} {version(name)}"
-        for name in ("quitefastmst", "KDEpy", "statsmodels", "scikit-learn", "pandas", "evoc", "stepmix")
+        for name in ("faiss-cpu", "quitefastmst", "KDEpy", "statsmodels", "scikit-learn", "pandas", "evoc", "stepmix")
     )
     print(f"{processor[1] if processor else os.uname().machine}, {len(os.sched_getaffinity(0))} cores. {peers}.")
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,15 +1,19 @@
-"""The exact tree against quitefastmst, and on a GPU against cuML or bare cuBLAS."""
+"""The exact tree against faiss and quitefastmst, and on a GPU against cuML or bare cuBLAS."""
 
 import importlib.util
 import re
 from functools import partial
 
+import faiss
 import numpy as np
 import pandas as pd
 import quitefastmst
+from groups import read_idx
 from harness import Bench, Floats, Run, fastest, heading, points, require, row, seconds, times
+from kinds import Labels
 
-SIZES = [(10**6, 2), (10**6, 5), (10**5, 10), (50_000, 32), (30_000, 128), (20_000, 784)]
+FEW_COLUMNS = [(10**6, 2), (10**6, 3), (10**6, 5), (10**5, 10)]
+GPU_SIZES = [(10**5, 10), (50_000, 32), (30_000, 128), (20_000, 784)]
 
 
 def compare(bench: Bench, name: str, x: Floats) -> tuple[list[str], Run]:
@@ -19,21 +23,60 @@ def compare(bench: Bench, name: str, x: Floats) -> tuple[list[str], Run]:
     return [name, seconds(theirs), seconds(ours.seconds), times(theirs / ours.seconds), ours.memory], ours
 
 
-def trees(bench: Bench) -> None:
+def topics(n: int, d: int, *counts: int) -> Floats:
+    """Unit vectors about topics, and about their sub-topics, as text embeddings lie."""
+    rng = np.random.default_rng([n, d])
+    leaf, x = rng.integers(counts[-1], size=n), 0.6 * rng.normal(size=(n, d))
+    for level, count in enumerate(counts):
+        x += 0.7**level * rng.normal(size=(count, d))[leaf % count]
+    return x / np.linalg.norm(x, axis=1, keepdims=True)
+
+
+def clustered(bench: Bench) -> None:
     peak = float(bench.tool("mixkde_peak"))
     heading(
-        f"The tree. The measured peak is {peak:.0f} GFLOP/s.",
+        f"The tree against nearest neighbours. The measured peak is {peak:.0f} GFLOP/s.",
         "Data",
-        "quitefastmst",
+        "faiss",
         "mixkde",
         "Faster",
+        "Than the peak",
         "Peak memory",
-        "Share of peak",
     )
-    for n, d in (size for size in SIZES if size[1] <= bench.most_columns):
+    for name, values in (
+        ("Fashion-MNIST,", read_idx("train-images-idx3-ubyte.gz", 16).reshape(-1, 784)[:40_000]),
+        ("200 topics,", topics(60_000, 128, 200)),
+        ("topics with sub-topics,", topics(40_000, 384, 50, 1000)),
+        ("topics with sub-topics,", topics(30_000, 128, 100, 1000)),
+        ("normal", points("normal", 30_000, 128)),
+        ("blobs", points("blobs", 30_000, 128)),
+        ("normal", points("normal", 2000, 20_000)),
+    ):
+        x = values.astype(np.float32)
+        n, d = x.shape
+        if d > bench.most_columns:
+            continue
+        theirs, (_, nearest) = fastest(partial(faiss.knn, x, x, 2))
+        ours = bench.tree(x, "--tree")
+        require(holds_nearest(np.load(bench.out / "linkage.npy"), x, nearest[:, 1]), name)
+        ratios = (times(peer / ours.seconds) for peer in (theirs, 2e-9 * n * n * d / peak))
+        row(f"{name} {n:,} × {d:,}", seconds(theirs), seconds(ours.seconds), *ratios, ours.memory)
+
+
+def holds_nearest(linkage: Floats, x: Floats, nearest: Labels) -> bool:
+    """A row first merges at the distance of its nearest neighbour, which single precision finds only roughly."""
+    first = np.zeros(len(x))
+    for side in linkage[:, :2].astype(int).T:
+        first[side[side < len(x)]] = linkage[side < len(x), 2]
+    theirs = np.linalg.norm(x - x[nearest], axis=1)
+    return bool(np.all(first <= theirs * (1 + 1e-5)) and np.all(first >= theirs * (1 - 1e-2)))
+
+
+def trees(bench: Bench) -> None:
+    heading("The tree in few dimensions.", "Data", "quitefastmst", "mixkde", "Faster", "Peak memory")
+    for n, d in FEW_COLUMNS:
         for shape in ("normal", "blobs"):
-            cells, ours = compare(bench, f"{shape} {n:,} × {d}", points(shape, n, d))
-            row(*cells, f"{n * n * d / 1e9 / peak / ours.seconds:.0%}" if shape == "normal" and d >= 10 else "")
+            row(*compare(bench, f"{shape} {n:,} × {d}", points(shape, n, d))[0])
 
 
 def cliffs(bench: Bench) -> None:
@@ -76,7 +119,7 @@ def gpu(bench: Bench) -> None:
         return
     peer = "cuML" if importlib.util.find_spec("cuml") else "Bare cublasSgemm"
     heading(f"On {device[1]}.", "Data", "CPU", "CUDA", "CUDA, clustering alone", peer)
-    for n, d in SIZES[2:]:
+    for n, d in GPU_SIZES:
         x = points("normal", n, d)
         cpu, cuda = bench.tree(x), bench.tree(x, "--backend", "cuda")
         require(cuda.summary["tree_weight"] == cpu.summary["tree_weight"], f"CUDA at {n} × {d}")
