@@ -93,6 +93,7 @@ def cliffs(bench: Bench) -> None:
         + 1e-5 * rng.normal(size=(20_000, 32)),
         "two tight groups 10⁹ apart, 10,000 × 64": rng.normal(size=(10_000, 64))
         + 1e9 * rng.integers(2, size=(10_000, 1)),
+        "a flag of 10⁶, 10,000 × 32": np.c_[1e6 * rng.integers(2, size=10_000), rng.normal(size=(10_000, 31))],
         "Cauchy, 200,000 × 3": rng.standard_cauchy((200_000, 3)),
     }
     for path in bench.tables:

@@ -70,7 +70,7 @@ typedef struct point_pair {
 typedef struct sieve_request {
     const double *reach;
     const block_pair *pairs;
-    int32_t count;
+    int32_t count; /* at least 1 */
     /* Gets positions, and never more than their coded points' squared distance. Threads call it at once, each with its
      * own number. A back end without threads passes NO_THREAD. */
     void (*take)(void *user, int thread, const point_pair *hits, int32_t count);

@@ -178,6 +178,8 @@ mixkde_status sieve(const kernel_run *run, const coded_points *coded, void *resi
                 request->take(request->user, NO_THREAD, hits.data(), static_cast<int32_t>(found));
             }
             done += count;
+            if (found < view.room / 4)
+                most = 2 * count;
         }
     });
 }

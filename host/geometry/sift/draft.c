@@ -72,6 +72,8 @@ static mixkde_status scan_round(const partner_search *search, int32_t other) {
         count += pairs[count].columns < layout->coded.block_count;
     }
     TRY(run_advance(&search->job->run, 0));
+    if (!count)
+        return MIXKDE_OK;
     return layout->engine->sieve(&search->job->run, &layout->coded, layout->resident,
                                  &(sieve_request){search->reach, pairs, count, take_offers, (void *)search});
 }

@@ -1,5 +1,7 @@
 #include "host/geometry/sift/pass.h"
 
+#include "host/devices/team.h"
+
 #include <omp.h>
 #include <string.h>
 
@@ -161,9 +163,10 @@ static mixkde_status collect_findings(sift_pass *pass) {
 
 /* Fine codes double the cost of a pair and raise hardly a false alarm. */
 static bool needs_fine_codes(const sift_pass *pass) {
-    const double n = pass->input.points.n, done = (double)pass->scanned / (double)pass->total;
+    const double n = pass->input.points.n, ranks = team_ranks(pass->job),
+                 done = ranks * (double)pass->scanned / (double)pass->total;
     return !pass->layout.coded.fine && done < 0.75 &&
-           pass->false_alarms * FALSE_ALARM_COST > n * n / 2 * (done + FINE_PATIENCE) + n * RECODING_COST;
+           pass->false_alarms * FALSE_ALARM_COST > n * n / 2 / ranks * (done + FINE_PATIENCE) + n * RECODING_COST;
 }
 
 mixkde_status scan_batch(sift_pass *pass, int64_t *next, int64_t most) {

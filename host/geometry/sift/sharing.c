@@ -103,11 +103,12 @@ static pass_task next_task(pass_dealer *dealer, int32_t rank) {
     return task;
 }
 
-/* Only a broken link is returned. Any other failure is noted, and the ranks are dismissed as they report. */
+/* Only a broken link is returned. Any other failure is noted, and the ranks are dismissed as they report. It takes only
+ * as many reports as there are ranks, so that they cannot keep rank 0 from revising the forest. */
 static mixkde_status attend(pass_dealer *dealer) {
     job_state *job = dealer->pass->job;
     const mixkde_team *team = job->options.team;
-    for (int32_t rank; dealer->busy && (rank = team->waiting(team->user)) > 0;) {
+    for (int32_t turns = dealer->busy, rank; turns > 0 && (rank = team->waiting(team->user)) > 0; turns--) {
         const mixkde_status theirs = team_receive_status(job, rank);
         note_failure(dealer, theirs);
         dealer->busy--;
