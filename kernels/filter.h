@@ -40,9 +40,9 @@ FORMULA float filter_half_norm(double squared_norm, int32_t d, int32_t additions
     return (float)(0.5 * squared_norm * (1 - filter_slack(additions)) - d * 0x1p-90);
 }
 
-/* Pairs that score less than this are farther apart than `squared`. */
+/* Pairs that score less than this are farther apart than `squared`. It never underflows to 0, whose floor is 0. */
 FORMULA float filter_limit(double squared, double scale) {
-    return (float)fmax(-0.5 * (1 + 0x1p-22) * squared * scale * scale, -0x1p127);
+    return (float)fmax(-0.5 * (1 + 0x1p-22) * squared * scale * scale - 0x1p-100, -0x1p127);
 }
 
 /* No pair that scores at most `score` is nearer than this. */

@@ -70,6 +70,8 @@ static double shaped(shape kind, const double *z, int32_t row, int32_t k, int32_
         return 0.01 * own + z[(int64_t)row * d] * z[k] + z[(int64_t)row * d + d / 2] * z[d + k];
     case UNEQUAL_COLUMNS:
         return own * pow(10, k % 13 - 6);
+    case EVERY_SCALE:
+        return own * pow(10, 100 - row * 7 % 300);
     case UNDERFLOWING:
         return row ? own * pow(10, -135 - row % 6 * 6) : 1;
     default:

@@ -23,6 +23,7 @@ typedef enum shape {
     FEW_DIRECTIONS,
     UNEQUAL_COLUMNS,
     UNDERFLOWING,
+    EVERY_SCALE,
     SHAPES
 } shape;
 

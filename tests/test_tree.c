@@ -22,7 +22,7 @@ static void check_against_prim(job_state *job, shape kind, int32_t n, int32_t d)
             const int32_t a = tree.row[edges[e].a], b = tree.row[edges[e].b];
             const plain_edge got = {edges[e].squared, LESSER(a, b), GREATER(a, b)};
             /* On a line the sort knows the true order of two lengths that round to the same. */
-            if (d == 1 && (kind == HEAVY_TAILS || kind == UNDERFLOWING) ? got.squared != wanted[e].squared
+            if (d == 1 && (kind == HEAVY_TAILS || kind >= UNDERFLOWING) ? got.squared != wanted[e].squared
                                                                         : compare_edges(&got, &wanted[e]) != 0)
                 cr_assert_fail("shape %d, %d x %d, search %d: edge %d is %d-%d, not %d-%d", kind, n, d, search, e,
                                got.low, got.high, wanted[e].low, wanted[e].high);
