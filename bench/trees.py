@@ -3,6 +3,7 @@
 import importlib.util
 import re
 from functools import partial
+from typing import Any
 
 import faiss
 import numpy as np
@@ -11,6 +12,7 @@ import quitefastmst
 from groups import read_idx
 from harness import Bench, Floats, Run, fastest, heading, points, require, row, seconds, times
 from kinds import Labels
+from numpy.typing import NDArray
 
 FEW_COLUMNS = [(10**6, 2), (10**6, 3), (10**6, 5), (10**5, 10)]
 GPU_SIZES = [(10**5, 10), (50_000, 32), (30_000, 128), (20_000, 784)]
@@ -29,7 +31,8 @@ def topics(n: int, d: int, *counts: int) -> Floats:
     leaf, x = rng.integers(counts[-1], size=n), 0.6 * rng.normal(size=(n, d))
     for level, count in enumerate(counts):
         x += 0.7**level * rng.normal(size=(count, d))[leaf % count]
-    return x / np.linalg.norm(x, axis=1, keepdims=True)
+    x /= np.linalg.norm(x, axis=1, keepdims=True)
+    return x
 
 
 def clustered(bench: Bench) -> None:
@@ -52,7 +55,7 @@ def clustered(bench: Bench) -> None:
         ("blobs", points("blobs", 30_000, 128)),
         ("normal", points("normal", 2000, 20_000)),
     ):
-        x = values.astype(np.float32)
+        x: NDArray[Any] = values.astype(np.float32)
         n, d = x.shape
         if d > bench.most_columns:
             continue
