@@ -1,4 +1,4 @@
-add_library(mixkde_kernel_support OBJECT pool.c filter.c)
+add_library(mixkde_kernel_support OBJECT filter.c points.c pool.c)
 target_link_libraries(mixkde_kernel_support PRIVATE mixkde_flags)
 
 add_library(mixkde_kernels STATIC reference/likelihood.c reference/reference.c reference/sieve.c cpu/select.c

@@ -4,6 +4,7 @@
 
 #include "kernels/formulas.h"
 #include "kernels/likelihood.h"
+#include "kernels/points.h"
 #include "kernels/pool.h"
 #include "kernels/sieve.h"
 
@@ -13,7 +14,7 @@
 extern "C" {
 #endif
 
-enum { BACKEND_ABI = 4, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
+enum { BACKEND_ABI = 5, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
 
 typedef struct kernel_run {
     int32_t threads;
@@ -25,17 +26,6 @@ typedef struct kernel_run {
 
 static inline mixkde_status run_advance(const kernel_run *run, double fraction) {
     return !run->advance || run->advance(run->user, fraction) ? MIXKDE_OK : MIXKDE_ERR_CANCELLED;
-}
-
-/* Finite, row-major, and scaled so that no squared distance overflows. It outlives whatever is opened on it. */
-typedef struct point_set {
-    const double *x;
-    int32_t n, d;
-    double magnitude; /* no coordinate is larger in absolute value */
-} point_set;
-
-static inline const double *point_at(const point_set *points, int64_t row) {
-    return points->x + row * points->d;
 }
 
 /* SEARCH_ANY takes the k-d tree where it beats the products, and SEARCH_SPANNING where it beats the sieve. */

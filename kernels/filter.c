@@ -7,7 +7,7 @@ void filter_centre(const point_set *points, double *centre) {
     for (int32_t k = 0; k < points->d; k++) {
         double sample[CENTRE_SAMPLE] = {0};
         for (int32_t i = 0; i < count; i++)
-            sample[i] = point_at(points, (int64_t)i * points->n / count)[k];
+            sample[i] = coordinate_of(points, (int64_t)i * points->n / count, k);
         centre[k] = median_in_place(sample, count);
     }
 }

@@ -85,6 +85,7 @@ covariate_set make_points(job_state *job, shape kind, int32_t n, int32_t d) {
     covariate_set set;
     for (int32_t i = 0; i < n * d; i++)
         x[i] = shaped(kind, z, i / d, i % d, d);
-    OK(prepare_covariates(job, &test_pool, &(covariate_request){.given = {.x = x, .rows = n, .columns = d}}, &set));
+    OK(prepare_covariates(
+        job, &test_pool, &(covariate_request){.given = {.x = matrix_of_doubles(x, d), .rows = n, .columns = d}}, &set));
     return set;
 }

@@ -54,7 +54,7 @@ static bool goes_to_gpu(int32_t n, int32_t d, const backend *cpu, const backend 
     job.gpu = gpu;
     job.gpu_tried = true;
     job.warnings = warnings;
-    OK(search_start(&job, &(point_set){normal_values(1, (int64_t)n * d), n, d, 10}, SEARCH_ANY, &search));
+    OK(search_start(&job, &PLAIN_POINTS(normal_values(1, (int64_t)n * d), n, d, 10), SEARCH_ANY, &search));
     return search.engine == gpu;
 }
 

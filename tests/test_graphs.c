@@ -52,7 +52,7 @@ static void plain_genie_step(const point_set *points, int32_t clusters, int32_t 
 
 Test(graphs, genie_is_the_plain_algorithm) {
     for (uint64_t seed = 1; seed <= 3; seed++) {
-        const point_set points = {normal_values(seed, 2 * (int64_t)N), N, 2, 10};
+        const point_set points = PLAIN_POINTS(normal_values(seed, 2 * (int64_t)N), N, 2, 10);
         job_state *job = test_job("");
         int32_t plain[N], labels[N];
         spanning_tree tree;
@@ -91,7 +91,7 @@ static void plain_ncut_step(const neighbour_graph *graph, int32_t *labels) {
 }
 
 Test(graphs, ncut_merges_greedily) {
-    const point_set points = {normal_values(4, 2 * (int64_t)N), N, 2, 10};
+    const point_set points = PLAIN_POINTS(normal_values(4, 2 * (int64_t)N), N, 2, 10);
     job_state *job = test_job("");
     int32_t plain[N], labels[N];
     spanning_tree tree;
@@ -139,7 +139,7 @@ Test(graphs, rows_sort_lexicographically) {
     bool *seen = NEW(bool, ROWS);
     for (int i = 0; i < ROWS * D; i++)
         x[i] = i % D == 1 ? 7 : round(x[i] * (1 + i % D));
-    OK(sort_rows(test_job(""), &test_pool, &(point_set){x, ROWS, D, 99}, &order));
+    OK(sort_rows(test_job(""), &test_pool, &PLAIN_POINTS(x, ROWS, D, 99), &order));
     for (int i = 0; i < ROWS; i++) {
         const double *earlier = x + (int64_t)order[GREATER(i - 1, 0)] * D, *own = x + (int64_t)order[i] * D;
         int k = 0;
@@ -170,7 +170,7 @@ Test(graphs, the_axes_are_the_planted_ones_and_noise_gets_one) {
     for (int i = 0; i < ROWS * D; i++)
         x[i] = 1e6 + x[i] * (i % D == 40 ? 6 : i % D == 7 ? 3 : 1);
     x[3] = 1e12;
-    OK(find_axes(test_job(""), &test_pool, &(point_set){x, ROWS, D, 1e12}, 1, 64, &axes));
+    OK(find_axes(test_job(""), &test_pool, &PLAIN_POINTS(x, ROWS, D, 1e12), 1, 64, &axes));
     NEAR(fabs(axes.axes[40 * (int64_t)padded_axes(axes.count)]), 1, 0.01);
     NEAR(fabs(axes.axes[7 * (int64_t)padded_axes(axes.count) + 1]), 1, 0.02);
     NEAR(axes.count, 3.5, 0.5); /* the outlier, pulled in, may still count */

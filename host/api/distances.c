@@ -36,13 +36,16 @@ static mixkde_status write_distances(job_state *job, const covariate_request *re
     TRY(require_space(job, sink, 8.0 * (double)n * (double)n, "the distance matrix"));
     SCOPED_RESIDENT(resident, job, &set.points);
     TRY(resident_open(&resident));
-    double *values;
+    double *values, *centres;
+    ALLOC(&pool, centres, band * set.points.d);
     ALLOC(&pool, values, band * n);
     npy_put_header(sink, n, n);
     for (int64_t first = 0; first < n; first += band) {
         const int64_t rows = LESSER(band, n - first);
         TRY(job_progress(job, (double)first / (double)n, 0));
-        TRY(resident_distances(&resident, point_at(&set.points, first), (int32_t)rows, values));
+        for (int64_t row = 0; row < rows; row++)
+            copy_point(&set.points, first + row, centres + row * set.points.d);
+        TRY(resident_distances(&resident, centres, (int32_t)rows, values));
 #pragma omp parallel for simd num_threads(job->run.threads) if (parallel : rows * n > THREADED_VALUES)
         for (int64_t i = 0; i < rows * n; i++)
             values[i] = sqrt(values[i]) * set.unit;
@@ -54,6 +57,7 @@ static mixkde_status write_distances(job_state *job, const covariate_request *re
 
 mixkde_status mixkde_distances(const double *x, int64_t n, int32_t d, const mixkde_options *options, const char *path,
                                int64_t *dropped, mixkde_error *error) {
-    const covariate_request request = {.given = {.x = x, .rows = n, .columns = d}, .drop_missing = true};
+    const covariate_request request = {.given = {.x = matrix_of_doubles(x, d), .rows = n, .columns = d},
+                                       .drop_missing = true};
     RETURN_JOB(job, options, error, write_distances(&job, &request, path, dropped));
 }

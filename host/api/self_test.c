@@ -75,7 +75,7 @@ int self_test_count(void) {
 static mixkde_status make_points(memory_pool *pool, test_shape shape, int32_t d, point_set *points) {
     double *x;
     ALLOC(pool, x, (int64_t)POINTS * d);
-    *points = (point_set){x, POINTS, d, 0};
+    *points = PLAIN_POINTS(x, POINTS, d, 0);
     random_stream stream = random_start(0, USE_CHECKS, shape);
     for (int32_t i = 0; i < POINTS * d; i++) {
         x[i] = shape == LATTICE ? (double)random_below(&stream, 3)

@@ -35,7 +35,13 @@ static mixkde_status create(job_state *job, const covariate_request *request, mi
 
 mixkde_status mixkde_tree_build(const double *x, int64_t n, int32_t d, const mixkde_options *options,
                                 mixkde_tree **tree, mixkde_error *error) {
-    const covariate_request request = {.given = {.x = x, .rows = n, .columns = d}};
+    const mixkde_matrix matrix = matrix_of_doubles(x, d);
+    return mixkde_tree_build_matrix(&matrix, n, d, options, tree, error);
+}
+
+mixkde_status mixkde_tree_build_matrix(const mixkde_matrix *x, int64_t n, int32_t d, const mixkde_options *options,
+                                       mixkde_tree **tree, mixkde_error *error) {
+    const covariate_request request = {.given = {.x = x ? *x : (mixkde_matrix){0}, .rows = n, .columns = d}};
     *tree = NULL;
     RETURN_JOB(job, options, error, create(&job, &request, tree));
 }

@@ -15,14 +15,14 @@ typedef struct held_rows {
 /* The queries follow the held rows in one set, where they search as a component of their own. */
 static mixkde_status search_nearest(job_state *job, const point_set *held, const point_set *queries, int32_t *nearest) {
     SCOPED_POOL(pool);
-    point_set both = {NULL, held->n + queries->n, held->d, fmax(held->magnitude, queries->magnitude)};
-    const int64_t held_values = (int64_t)held->n * held->d;
+    point_set both = PLAIN_POINTS(NULL, held->n + queries->n, held->d, fmax(held->magnitude, queries->magnitude));
     double *x;
     int32_t *numbers;
     ALLOC(&pool, x, (int64_t)both.n * both.d);
     ALLOC_ZEROED(&pool, numbers, both.n);
-    both.x = memcpy(x, held->x, (size_t)held_values * sizeof *x);
-    memcpy(x + held_values, queries->x, (size_t)queries->n * (size_t)both.d * sizeof *x);
+    both.x = x;
+    for (int64_t row = 0; row < both.n; row++)
+        copy_point(row < held->n ? held : queries, row < held->n ? row : row - held->n, x + row * both.d);
     for (int32_t row = 0; row < held->n; row++)
         numbers[row] = row + 1;
     TRY(attach_to_nearest(job, &both, numbers));
@@ -31,12 +31,15 @@ static mixkde_status search_nearest(job_state *job, const point_set *held, const
 }
 
 mixkde_status find_nearest_held(job_state *job, const point_set *held, const point_set *queries, int32_t *nearest) {
-    if (held->n <= FEW_HELD_ROWS)
-        return label_by_centres(job, queries, held->x, held->n, nearest);
+    SCOPED_POOL(pool);
+    point_set centres;
+    if (held->n <= FEW_HELD_ROWS) {
+        TRY(gather_points(&pool, held, NULL, held->n, &centres));
+        return label_by_centres(job, queries, centres.x, held->n, nearest);
+    }
     /* A search also visits other queries, so it takes no more of them than there are held rows. */
     for (int64_t first = 0, step = LESSER(held->n, INT32_MAX - held->n); first < queries->n; first += step) {
-        const point_set part = {point_at(queries, first), (int32_t)LESSER(step, queries->n - first), queries->d,
-                                queries->magnitude};
+        const point_set part = point_range(queries, first, (int32_t)LESSER(step, queries->n - first));
         TRY(search_nearest(job, held, &part, nearest + first));
     }
     return MIXKDE_OK;
@@ -45,12 +48,12 @@ mixkde_status find_nearest_held(job_state *job, const point_set *held, const poi
 static mixkde_status predict(job_state *job, const point_classifier *classifier, const point_set *points,
                              int32_t *labels) {
     const held_rows *rows = classifier->state;
-    const point_set held = {rows->x, classifier->rows_held, classifier->d, rows->magnitude};
+    const point_set held = PLAIN_POINTS(rows->x, classifier->rows_held, classifier->d, rows->magnitude);
     TRY(find_nearest_held(job, &held, points, labels));
     for (int32_t point = 0; point < points->n; point++) {
         const int32_t row = labels[point] - 1;
-        const bool near = classifier->assigns_all ||
-                          sqrt(squared_distance(point_at(points, point), point_at(&held, row), held.d)) <= rows->reach;
+        const bool near =
+            classifier->assigns_all || sqrt(distance_to(points, point, point_at(&held, row))) <= rows->reach;
         labels[point] = near ? rows->labels[row] : 0;
     }
     return MIXKDE_OK;

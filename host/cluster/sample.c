@@ -50,7 +50,7 @@ static mixkde_status project(const job_state *job, memory_pool *pool, const prin
     double *x;
     ALLOC(pool, x, (int64_t)points->n * axes->count);
     TRY(project_points(job, axes, points, x));
-    *points = (point_set){x, points->n, axes->count, magnitude_of(job, x, (int64_t)points->n * axes->count)};
+    *points = PLAIN_POINTS(x, points->n, axes->count, magnitude_of(job, x, (int64_t)points->n * axes->count));
     return MIXKDE_OK;
 }
 
@@ -136,8 +136,7 @@ mixkde_status extend_labels(job_state *job, const ordered_points *all, const wor
     if (sample->axes.count)
         TRY(project(job, &pool, &sample->axes, &held));
     for (int64_t first = 0, step = GREATER(count, SAMPLE_ROWS); first < points->n; first += step) {
-        const point_set batch = {point_at(points, first), (int32_t)LESSER(step, points->n - first), points->d,
-                                 points->magnitude};
+        const point_set batch = point_range(points, first, (int32_t)LESSER(step, points->n - first));
         TRY(job_progress(job, (double)first / points->n, 0));
         TRY(label_batch(job, sample, &held, held_rows, batch, first, labels));
     }

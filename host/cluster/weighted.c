@@ -36,7 +36,7 @@ static mixkde_status is_table(const job_state *job, const point_set *points, boo
     ALLOC(&pool, values, points->n);
     for (int64_t a = 0; a < points->d && cells <= CELLS_PER_ROW * points->n; a++) {
         for (int32_t point = 0; point < points->n; point++)
-            values[point] = point_at(points, point)[a];
+            values[point] = coordinate_of(points, point, (int32_t)a);
         TRY(job->cpu->sort(&job->run, values, NULL, points->n));
         double step = INFINITY;
         for (int32_t i = 1; i < points->n; i++)
@@ -118,7 +118,7 @@ static mixkde_status label_the_rest(job_state *job, const point_set *points, con
     if (!count)
         return MIXKDE_OK;
     ALLOC(&pool, found, count);
-    TRY(gather_points(&pool, points, rest, count, &queries));
+    TRY(select_points(&pool, points, rest, count, &queries));
     TRY(by_rule ? classify(job, &clustering->classifier, &queries, found)
                 : find_nearest_held(job, copied, &queries, found));
     for (int32_t i = 0; i < count; i++)
@@ -161,13 +161,13 @@ mixkde_status cluster_weighted(job_state *job, memory_pool *pool, const covariat
         TRY(cluster_points(job, pool, set, clustering));
         return rank_again(pool, set, clustering);
     }
-    TRY(require_memory(job, 8.0 * count * set->points.d, "the rows, repeated by their weights"));
+    TRY(require_memory(job, 8.0 * count * LESSER(set->points.d, PLAIN_COLUMNS), "the rows, repeated by their weights"));
     ALLOC(&scratch, source, count);
     ALLOC(pool, labels, n);
     for (int32_t point = 0, i = 0; point < n; point++)
         for (int32_t copy = 0; copy < copies[point]; copy++)
             source[i++] = point;
-    TRY(gather_points(pool, &set->points, source, count, &copied.points));
+    TRY(select_points(pool, &set->points, source, count, &copied.points));
     TRY(cluster_points(job, pool, &copied, clustering));
     for (int32_t i = 0; i < count; i++)
         labels[source[i]] = clustering->labels[i];
@@ -195,7 +195,7 @@ mixkde_status take_counted(const job_state *job, memory_pool *pool, const covari
     }
     TRY(job->cpu->sort(&job->run, weights, rows, count));
     *counted = (covariate_set){.rows = rows, .unit = set->unit, .scaling = set->scaling, .weights = weights};
-    TRY(gather_points(pool, &set->points, rows, count, &counted->points));
+    TRY(select_points(pool, &set->points, rows, count, &counted->points));
     for (int32_t i = 0; i < count; i++) {
         if (labels)
             (*counted_labels)[i] = labels[rows[i]];

@@ -102,9 +102,11 @@ static mixkde_status score_all(job_state *job, const experiment_setting *setting
     TRY(draw_sample(job, &pool, model, key, 0, model->n, &work.sample));
     TRY(sample_from_column(job, &pool, work.sample.y, model->n, 1, "y", &work.pooled));
     TRY(sample_sort(job, &pool, &work.pooled));
-    TRY(prepare_covariates(job, &pool,
-                           &(covariate_request){.given = {.x = work.sample.x, .rows = model->n, .columns = model->dim}},
-                           &work.covariates));
+    TRY(prepare_covariates(
+        job, &pool,
+        &(covariate_request){
+            .given = {.x = matrix_of_doubles(work.sample.x, model->dim), .rows = model->n, .columns = model->dim}},
+        &work.covariates));
     for (int32_t e = 0; e < setting->estimator_count; e++)
         outcomes[e][SAMPLE_SECONDS] = wall_seconds() - start;
     job->options.seed = mix_key(job->options.seed, key);

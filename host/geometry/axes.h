@@ -17,7 +17,7 @@ static inline int32_t padded_axes(int32_t count) {
 }
 
 /* Takes those that stand out from noise, but from `least` to `most` of them. With d <= least it only centres and
- * scales. */
+ * scales. The points are plain. */
 mixkde_status find_axes(const job_state *job, memory_pool *pool, const point_set *points, int32_t least, int32_t most,
                         principal_axes *axes);
 

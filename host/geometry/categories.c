@@ -30,7 +30,7 @@ static mixkde_status count_codes(job_state *job, memory_pool *pool, const coded_
         ++*count;
     ALLOC_ZEROED(pool, *rows, *count);
     for (int64_t row = 0; row < given->rows; row++) {
-        const double code = given->x[row * given->columns + column];
+        const double code = matrix_value(&given->x, row, column);
         if (isnan(code))
             continue;
         if (code < 0 || code >= *count || code != floor(code))

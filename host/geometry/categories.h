@@ -7,7 +7,7 @@
 #include "host/geometry/scaling.h"
 
 typedef struct coded_rows {
-    const double *x;
+    mixkde_matrix x;
     int64_t rows;
     int32_t columns;
     const char *const *names;             /* may be NULL */

@@ -1,38 +1,12 @@
 #include "host/geometry/covariates.h"
 
 #include "host/base/machine.h"
-#include "host/base/random.h"
-#include "host/geometry/row_order.h"
-
-#include <string.h>
-
-enum { HASH_BATCH = 64 };
-
-mixkde_status gather_points(memory_pool *pool, const point_set *points, const int32_t *rows, int32_t count,
-                            point_set *gathered) {
-    double *x;
-    ALLOC(pool, x, (int64_t)count * points->d);
-    for (int64_t i = 0; i < count; i++)
-        memcpy(x + i * points->d, point_at(points, rows ? rows[i] : i), (size_t)points->d * sizeof *x);
-    *gathered = (point_set){x, count, points->d, points->magnitude};
-    return MIXKDE_OK;
-}
-
-double magnitude_of(const job_state *job, const double *x, int64_t count) {
-    double most = 0, zero = 0;
-#pragma omp parallel for simd reduction(max : most) reduction(+ : zero) simdlen(8) num_threads(job->run.threads) if (parallel : count > THREADED_VALUES)
-    for (int64_t i = 0; i < count; i++) {
-        most = fabs(x[i]) > most ? fabs(x[i]) : most;
-        zero += x[i] * 0;
-    }
-    return most + zero;
-}
 
 static mixkde_status check_row(job_state *job, const covariate_request *request, int32_t row, bool *complete,
                                bool *zero) {
     const coded_rows *given = &request->given;
     for (int32_t k = 0; k < given->columns; k++) {
-        const double value = given->x[(int64_t)row * given->columns + k];
+        const double value = matrix_value(&given->x, row, k);
         if (isinf(value) || (isnan(value) && !request->drop_missing))
             return given->names ? REFUSE(job, "row %d, column %.80s is %g; only finite numbers can be clustered",
                                          row + 1, given->names[k], value)
@@ -46,13 +20,25 @@ static mixkde_status check_row(job_state *job, const covariate_request *request,
                : MIXKDE_OK;
 }
 
+static mixkde_status measure_rows(const job_state *job, memory_pool *pool, const coded_rows *given,
+                                  row_length **lengths) {
+    ALLOC(pool, *lengths, given->rows);
+#pragma omp parallel for num_threads(job->run.threads) if (given->rows * given->columns > THREADED_VALUES)
+    for (int64_t row = 0; row < given->rows; row++)
+        (*lengths)[row] = measure_row(&given->x, row, NULL, given->columns);
+    return MIXKDE_OK;
+}
+
+/* `lengths` may be NULL. Only a finite row with a direction has a finite inverse there. */
 static mixkde_status list_complete_rows(job_state *job, memory_pool *pool, const covariate_request *request,
-                                        covariate_set *set) {
+                                        const row_length *lengths, covariate_set *set) {
     int32_t *rows, kept = 0, zeros = 0;
     ALLOC(pool, rows, request->given.rows);
     for (int32_t row = 0; row < request->given.rows; row++) {
-        bool complete = true, zero = set->scaling.cosine;
-        TRY(check_row(job, request, row, &complete, &zero));
+        const bool sound = lengths && isfinite(lengths[row].inverse);
+        bool complete = true, zero = set->scaling.cosine && !sound;
+        if (!sound)
+            TRY(check_row(job, request, row, &complete, &zero));
         zeros += zero;
         if (complete && !zero)
             rows[kept++] = row;
@@ -84,9 +70,8 @@ static void fill_points(const job_state *job, const coded_rows *given, row_layou
     const int64_t n = set->points.n, d = set->scaling.d;
 #pragma omp parallel for num_threads(job->run.threads) if (n * d > THREADED_VALUES)
     for (int64_t point = 0; point < n; point++)
-        scale_row(&set->scaling, given->x + (set->rows ? set->rows[point] : point) * given->columns, layout,
-                  x + point * d);
-    set->points = (point_set){x, (int32_t)n, (int32_t)d, magnitude_of(job, x, n * d)};
+        scale_row(&set->scaling, &given->x, row_of(set, (int32_t)point), layout, x + point * d);
+    set->points = PLAIN_POINTS(x, (int32_t)n, (int32_t)d, magnitude_of(job, x, n * d));
 }
 
 /* A covariate's coordinates get one divisor, so that categories count as one covariate and stay equally far apart. */
@@ -123,10 +108,21 @@ static mixkde_status standardize(job_state *job, memory_pool *pool, const coded_
     return MIXKDE_OK;
 }
 
+static void view_points(const job_state *job, const coded_rows *given, const row_length *lengths, covariate_set *set) {
+    point_set *points = &set->points;
+    if (!set->rows && !lengths)
+        return;
+    *points = (point_set){.n = points->n, .d = points->d, .view = {given->x, set->rows, lengths}};
+    for (int32_t point = 0; lengths && point < points->n; point++)
+        points->magnitude = fmax(points->magnitude, lengths[row_of(set, point)].inverse);
+    if (!lengths)
+        points->magnitude = point_magnitude(job, points);
+}
+
 /* One copy serves every step. */
 static mixkde_status transform(job_state *job, memory_pool *pool, const coded_rows *given, covariate_set *set) {
     const int64_t coordinates = count_coordinates(&set->scaling);
-    const bool reshaped = set->rows || set->scaling.cosine || set->scaling.categories;
+    const bool reshaped = !set->points.x || set->rows || set->scaling.cosine || set->scaling.categories;
     row_layout layout = {0};
     double *x;
     if (!reshaped && !job->options.standardize)
@@ -150,100 +146,43 @@ static mixkde_status transform(job_state *job, memory_pool *pool, const coded_ro
 mixkde_status prepare_covariates(job_state *job, memory_pool *pool, const covariate_request *request,
                                  covariate_set *set) {
     const coded_rows *given = &request->given;
-    if (!given->x || given->rows < 1 || given->columns < 1)
+    if (!given->x.values || given->rows < 1 || given->columns < 1)
         return REFUSE(job, "the covariates are empty: %lld rows and %d columns", (long long)given->rows,
                       given->columns);
     if (given->rows > MIXKDE_MAX_ROWS || given->columns > MIXKDE_MAX_COLUMNS)
         return REFUSE(job, "%lld rows by %d columns is past the limit of %d by %d", (long long)given->rows,
                       given->columns, MIXKDE_MAX_ROWS, MIXKDE_MAX_COLUMNS);
     point_set *points = &set->points;
-    *set = (covariate_set){.points = {given->x, (int32_t)given->rows, given->columns,
-                                      magnitude_of(job, given->x, given->rows * given->columns)},
+    row_length *lengths = NULL;
+    TRY(check_matrix(job, &given->x, given->columns));
+    *set = (covariate_set){.points = points_in(&given->x, given->rows, given->columns),
                            .unit = 1,
                            .scaling = {.columns = given->columns,
                                        .d = given->columns,
                                        .cosine = job->options.metric == MIXKDE_METRIC_COSINE}};
+    const bool wide = given->columns > PLAIN_COLUMNS && !job->options.standardize;
+    if (wide && set->scaling.cosine)
+        TRY(measure_rows(job, pool, given, &lengths));
+    else
+        points->magnitude = point_magnitude(job, points);
     if (isnan(points->magnitude) || set->scaling.cosine)
-        TRY(list_complete_rows(job, pool, request, set));
+        TRY(list_complete_rows(job, pool, request, lengths, set));
     if (request->weights)
         TRY(weigh_points(job, pool, request->weights, set));
     TRY(learn_categories(job, pool, given, &set->scaling));
-    TRY(transform(job, pool, given, set));
+    if (wide && !set->scaling.categories)
+        view_points(job, given, lengths, set);
+    else
+        TRY(transform(job, pool, given, set));
     if (points->magnitude == 0 || (points->magnitude > 0x1p-200 && points->magnitude < LARGEST_COORDINATE))
         return MIXKDE_OK;
     /* Large values go no lower than they must, which keeps the smallest differences. */
     const int exponent = (points->magnitude > 1 ? 399 : 0) - ilogb(points->magnitude);
-    double *x;
-    ALLOC(pool, x, (int64_t)points->n * points->d);
+    TRY(gather_points(pool, points, NULL, points->n, points));
     for (int64_t i = 0; i < (int64_t)points->n * points->d; i++)
-        x[i] = ldexp(points->x[i], exponent);
-    *points = (point_set){x, points->n, points->d, ldexp(points->magnitude, exponent)};
+        ((double *)points->x)[i] = ldexp(points->x[i], exponent);
+    points->magnitude = ldexp(points->magnitude, exponent);
     set->scaling.exponent = exponent;
     set->unit = ldexp(1, -exponent);
     return MIXKDE_OK;
-}
-
-static uint64_t hash_point(const point_set *points, int64_t row) {
-    uint64_t strands[4] = {0};
-    for (int32_t k = 0; k < points->d; k++)
-        strands[k % 4] = mix_number(strands[k % 4], point_at(points, row)[k]);
-    return mix_bits(mix_key(mix_key(strands[0], strands[1]), strands[2]) + 3 * mix_bits(strands[3]));
-}
-
-/* Stops once `enough` distinct rows are seen. `first` may be NULL. */
-static mixkde_status hash_rows(const point_set *points, int32_t enough, int32_t *first, int32_t *distinct) {
-    SCOPED_POOL(pool);
-    uint64_t size = 4;
-    while (size < 2 * (uint64_t)LESSER(points->n, enough))
-        size *= 2;
-    struct {
-        uint32_t tag;
-        int32_t row_from_1;
-    } * slots;
-    ALLOC_ZEROED(&pool, slots, (int64_t)size);
-    *distinct = 0;
-    for (int32_t start = 0; start < points->n && *distinct < enough; start += HASH_BATCH) {
-        uint64_t hashes[HASH_BATCH];
-        const int32_t count = LESSER(HASH_BATCH, points->n - start);
-        for (int32_t i = 0; i < count; i++) {
-            hashes[i] = hash_point(points, start + i);
-            __builtin_prefetch(&slots[hashes[i] & (size - 1)]);
-        }
-        for (int32_t i = 0; i < count && *distinct < enough; i++) {
-            const uint32_t tag = (uint32_t)(hashes[i] >> 32);
-            uint64_t slot = hashes[i] & (size - 1);
-            while (slots[slot].row_from_1 &&
-                   !(slots[slot].tag == tag && same_point(points, slots[slot].row_from_1 - 1, start + i)))
-                slot = (slot + 1) & (size - 1);
-            if (!slots[slot].row_from_1) {
-                slots[slot].tag = tag;
-                slots[slot].row_from_1 = start + i + 1;
-                ++*distinct;
-            }
-            if (first)
-                first[start + i] = slots[slot].row_from_1 - 1;
-        }
-    }
-    return MIXKDE_OK;
-}
-
-mixkde_status find_duplicates(const point_set *points, int32_t *first, int32_t *distinct) {
-    return hash_rows(points, INT32_MAX, first, distinct);
-}
-
-mixkde_status count_distinct(const point_set *points, int32_t enough, int32_t *distinct) {
-    return hash_rows(points, enough, NULL, distinct);
-}
-
-mixkde_status require_distinct(job_state *job, const point_set *points, int32_t groups) {
-    int32_t distinct = 0;
-    TRY(count_distinct(points, groups, &distinct));
-    return distinct < groups ? refuse_groups(job, groups, distinct) : MIXKDE_OK;
-}
-
-mixkde_status refuse_groups(job_state *job, int32_t groups, int32_t distinct) {
-    return REFUSE(
-        job,
-        "--groups is %d, but the covariates hold only %d distinct point%s; ask for fewer groups or add a covariate",
-        groups, distinct, distinct == 1 ? "" : "s");
 }

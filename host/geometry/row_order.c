@@ -7,27 +7,25 @@ typedef struct tied_run {
     const point_set *points;
 } tied_run;
 
+/* The first coordinate from `k` on in which two points differ, or `end`. */
+static int32_t next_difference(const point_set *points, int64_t a, int64_t b, int32_t k, int32_t end) {
+    while (k < end && coordinate_of(points, a, k) == coordinate_of(points, b, k))
+        k++;
+    return k;
+}
+
 static int compare_rows(const void *left, const void *right, void *user) {
     const tied_run *run = user;
     const int32_t a = *(const int32_t *)left, b = *(const int32_t *)right;
-    const double *x = point_at(run->points, a), *y = point_at(run->points, b);
-    for (int32_t k = run->coordinate; k < run->points->d; k++)
-        if (x[k] != y[k])
-            return x[k] < y[k] ? -1 : 1;
-    return a - b;
+    const int32_t k = next_difference(run->points, a, b, run->coordinate, run->points->d);
+    return k == run->points->d ? a - b : coordinate_of(run->points, a, k) < coordinate_of(run->points, b, k) ? -1 : 1;
 }
 
 /* The first coordinate on which the run's points differ, or d. */
 static int32_t first_difference(const tied_run *run, const int32_t *rows) {
-    const double *x = point_at(run->points, rows[0]);
     int32_t least = run->points->d;
-    for (int32_t i = 1; i < run->count && least > run->coordinate; i++) {
-        const double *y = point_at(run->points, rows[i]);
-        int32_t k = run->coordinate;
-        while (k < least && x[k] == y[k])
-            k++;
-        least = k;
-    }
+    for (int32_t i = 1; i < run->count && least > run->coordinate; i++)
+        least = next_difference(run->points, rows[0], rows[i], run->coordinate, least);
     return least;
 }
 
@@ -50,7 +48,7 @@ mixkde_status sort_rows(const job_state *job, memory_pool *pool, const point_set
             continue;
 #pragma omp parallel for num_threads(job->run.threads) if (run.count > THREADED_GATHERS)
         for (int32_t i = 0; i < run.count; i++)
-            keys[i] = point_at(points, rows[i])[run.coordinate];
+            keys[i] = coordinate_of(points, rows[i], run.coordinate);
         TRY(job->cpu->sort(&job->run, keys, rows, run.count));
         for (int32_t first = 0, end = 0; first < run.count && run.coordinate + 1 < points->d; first = end) {
             while (end < run.count && keys[end] == keys[first])
@@ -66,10 +64,7 @@ mixkde_status sort_rows(const job_state *job, memory_pool *pool, const point_set
 }
 
 bool same_point(const point_set *points, int64_t a, int64_t b) {
-    for (int32_t k = 0; k < points->d; k++)
-        if (point_at(points, a)[k] != point_at(points, b)[k])
-            return false;
-    return true;
+    return next_difference(points, a, b, 0, points->d) == points->d;
 }
 
 int32_t end_of_copies(const point_set *points, const int32_t *rows, int32_t count, int32_t first) {

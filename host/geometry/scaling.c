@@ -33,8 +33,8 @@ mixkde_status measure_columns(const point_set *points, const double *weights, co
         sums[k] = (column_sums){.low = INFINITY, .high = -INFINITY};
     for (int64_t row = 0; row < points->n; row++)
         for (int32_t k = 0; k < points->d && (!weights || weights[row] > 0); k++) {
-            sums[k].low = LESSER(sums[k].low, point_at(points, row)[k]);
-            sums[k].high = GREATER(sums[k].high, point_at(points, row)[k]);
+            sums[k].low = LESSER(sums[k].low, coordinate_of(points, row, k));
+            sums[k].high = GREATER(sums[k].high, coordinate_of(points, row, k));
         }
     for (int32_t k = 0; k < points->d; k++) {
         const double largest = fmax(-sums[k].low, sums[k].high),
@@ -45,14 +45,15 @@ mixkde_status measure_columns(const point_set *points, const double *weights, co
     }
     for (int64_t row = 0; row < points->n; row++)
         for (int64_t k = 0, copies = copies_of(weights, heaviest, row); k < points->d && copies; k++)
-            sums[k].values += (__int128)copies *
-                              (int64_t)((point_at(points, row)[k] * columns[k].unit - columns[k].least) * sums[k].step);
+            sums[k].values +=
+                (__int128)copies *
+                (int64_t)((coordinate_of(points, row, k) * columns[k].unit - columns[k].least) * sums[k].step);
     for (int32_t k = 0; k < points->d; k++)
         columns[k].mean = sums[k].step ? (double)sums[k].values / sums[k].step / (double)total : 0;
     for (int64_t row = 0; row < points->n; row++)
         for (int64_t k = 0, copies = copies_of(weights, heaviest, row); k < points->d && copies; k++) {
             const int64_t centred =
-                (int64_t)((point_at(points, row)[k] * columns[k].unit - columns[k].least - columns[k].mean) *
+                (int64_t)((coordinate_of(points, row, k) * columns[k].unit - columns[k].least - columns[k].mean) *
                           sums[k].step);
             sums[k].squares += ((__int128)centred * centred >> dropped_bits) * copies;
         }
@@ -71,17 +72,31 @@ int64_t count_coordinates(const covariate_scaling *scaling) {
     return count;
 }
 
-/* The row's length is `length` times `largest`, so that no square overflows. */
-static void measure_row(const covariate_scaling *scaling, const double *row, const int32_t *column, double *largest,
-                        double *length) {
-    *largest = *length = 0;
-    for (int32_t k = 0; k < scaling->columns; k++)
-        *largest = GREATER(*largest, fabs(row[column ? column[k] : k]));
-    for (int32_t k = 0; k < scaling->columns; k++) {
-        const double value = row[column ? column[k] : k] / *largest;
-        *length += value * value;
+static const double *read_part(const mixkde_matrix *x, int64_t row, const int32_t *column, int32_t first, int32_t count,
+                               double *room) {
+    if (!column)
+        return matrix_part(x, row, first, count, room);
+    for (int32_t k = 0; k < count; k++)
+        room[k] = matrix_value(x, row, column[first + k]);
+    return room;
+}
+
+row_length measure_row(const mixkde_matrix *x, int64_t row, const int32_t *column, int32_t count) {
+    double largest = 0, squared = 0, room[PART_VALUES];
+    for (int32_t first = 0; first < count; first += PART_VALUES) {
+        const int32_t part = LESSER(PART_VALUES, count - first);
+        const double *values = read_part(x, row, column, first, part, room);
+#pragma omp simd reduction(max : largest)
+        for (int32_t k = 0; k < part; k++)
+            largest = fabs(values[k]) > largest ? fabs(values[k]) : largest;
     }
-    *length = sqrt(*length);
+    for (int32_t first = 0; first < count; first += PART_VALUES) {
+        const int32_t part = LESSER(PART_VALUES, count - first);
+        const double *values = read_part(x, row, column, first, part, room);
+        for (int32_t k = 0; k < part; k++)
+            squared += values[k] / largest * (values[k] / largest);
+    }
+    return (row_length){largest, 1 / sqrt(squared)};
 }
 
 /* An unknown category lies as far from each known one. */
@@ -89,22 +104,22 @@ static double indicator(int32_t count, int32_t place, int32_t coordinate) {
     return count > 2 ? (place == coordinate) * M_SQRT1_2 : place < 0 ? 0.5 : place;
 }
 
-bool scale_row(const covariate_scaling *scaling, const double *row, row_layout layout, double *point) {
+bool scale_row(const covariate_scaling *scaling, const mixkde_matrix *x, int64_t row, row_layout layout,
+               double *point) {
     const column_moments *moments = scaling->moments;
-    double largest = 1, length = 1;
-    if (scaling->cosine)
-        measure_row(scaling, row, layout.column, &largest, &length);
-    bool finite = largest > 0;
+    const row_length length =
+        scaling->cosine ? measure_row(x, row, layout.column, scaling->columns) : (row_length){1, 1};
+    bool finite = length.largest > 0;
     point[0] = 0; /* with nothing left, all points are one */
     for (int32_t k = 0; k < scaling->columns; k++) {
-        const double given = row[layout.column ? layout.column[k] : k];
+        const double given = matrix_value(x, row, layout.column ? layout.column[k] : k);
         const bool categorical = is_categorical(scaling, k);
         const int32_t place = categorical && isfinite(given) ? layout.codes[k][(int32_t)given] : -1;
         finite &= isfinite(given);
         for (int32_t coordinate = 0, count = coordinates_of(scaling, k); coordinate < count; coordinate++) {
             const column_moments *own = moments ? moments++ : NULL;
             double value = categorical       ? indicator(scaling->category_counts[k], place, coordinate)
-                           : scaling->cosine ? given / largest / length
+                           : scaling->cosine ? unit_coordinate(given, length)
                                              : given;
             if (own && !(own->sd > 0))
                 continue;

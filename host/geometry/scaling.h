@@ -42,8 +42,11 @@ typedef struct row_layout {
 /* A coordinate that varies only by rounding gets no spread. `weights` may be NULL. */
 mixkde_status measure_columns(const point_set *points, const double *weights, column_moments *columns);
 
+/* Of the `count` values at the places `column`, or at the first. A row of zeros has a `largest` of 0. */
+row_length measure_row(const mixkde_matrix *x, int64_t row, const int32_t *column, int32_t count);
+
 /* False if a covariate is not finite, or the row has no direction for `cosine`. */
-bool scale_row(const covariate_scaling *scaling, const double *row, row_layout layout, double *point);
+bool scale_row(const covariate_scaling *scaling, const mixkde_matrix *x, int64_t row, row_layout layout, double *point);
 
 /* All but the number of columns, which loading needs beforehand. */
 mixkde_status store_scaling(binary_stream *stream, covariate_scaling *scaling);

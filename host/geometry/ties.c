@@ -7,7 +7,7 @@
 static mixkde_status sort_coordinate(const job_state *job, const point_set *points, const int32_t *rows, int32_t count,
                                      int32_t k, double *values, int32_t *order) {
     for (int32_t i = 0; i < count; i++) {
-        values[i] = point_at(points, rows ? rows[i] : i)[k];
+        values[i] = coordinate_of(points, rows ? rows[i] : i, k);
         if (order)
             order[i] = i;
     }
@@ -94,7 +94,7 @@ mixkde_status spread_ties(const job_state *job, double *x, int32_t n, int32_t d,
     ALLOC(&pool, order, n);
     ALLOC_ZEROED(&pool, spreads, 2 * (int64_t)d);
     measure_spreads(x, n, d, spreads + d, spreads);
-    const bool measured = has_measurements(&(point_set){x, n, d, 0});
+    const bool measured = has_measurements(&PLAIN_POINTS(x, n, d, 0));
     *added = 0;
     for (int32_t k = 0; k < d; k++) {
         random_stream stream = random_start(job->options.seed, USE_TIES, (uint64_t)k);
@@ -102,13 +102,13 @@ mixkde_status spread_ties(const job_state *job, double *x, int32_t n, int32_t d,
         int32_t indicators = 0;
         double variance = 0;
         if (measured)
-            TRY(spread_indicators(job, (point_set){x, n, d, 0}, k, spreads, widest, &indicators));
+            TRY(spread_indicators(job, PLAIN_POINTS(x, n, d, 0), k, spreads, widest, &indicators));
         if (indicators) {
             *added += 0.25 * indicators / d; /* as for 0/1 columns */
             k += indicators - 1;
             continue;
         }
-        TRY(sort_coordinate(job, &(point_set){x, n, d, 0}, NULL, n, k, values, order));
+        TRY(sort_coordinate(job, &PLAIN_POINTS(x, n, d, 0), NULL, n, k, values, order));
         for (int32_t first = 0, end = 0; first < n; first = end) {
             while (end < n && values[end] == values[first])
                 end++;

@@ -51,7 +51,7 @@ static mixkde_status duplicates_matter(const point_set *points, bool *matter) {
              j < 2 && i + j < count; j++)
             rows[i + j] = row + j;
     point_set sample;
-    TRY(gather_points(&pool, points, rows, count, &sample));
+    TRY(select_points(&pool, points, rows, count, &sample));
     TRY(find_duplicates(&sample, NULL, &distinct));
     *matter = distinct < count;
     return MIXKDE_OK;
@@ -71,7 +71,7 @@ static mixkde_status tree_with_duplicates(job_state *job, const point_set *point
         if (first[row] == row)
             lookup[kept++] = row;
     point_set originals;
-    TRY(gather_points(&pool, points, lookup, distinct, &originals));
+    TRY(select_points(&pool, points, lookup, distinct, &originals));
     TRY(tree_in_space(job, &originals, kind, tree));
     for (int32_t p = 0; p < distinct; p++)
         tree->row[p] = lookup[tree->row[p]];
@@ -87,7 +87,7 @@ static mixkde_status tree_with_duplicates(job_state *job, const point_set *point
 }
 
 double tree_memory(double n, double d) {
-    return d == 1 ? 44 * n : n * (150 + 14 * fmin(d, 24) + (d > 4 ? 4 * d + 80 : 0));
+    return d == 1 ? 44 * n : n * (150 + 14 * fmin(d, 24) + (d > 4 ? 2 * d + 80 : 0));
 }
 
 mixkde_status build_tree(job_state *job, memory_pool *pool, const point_set *points, search_kind kind,

@@ -32,7 +32,7 @@ static mixkde_status link_nodes(diffusion_work *work, memory_pool *pool, const p
         examples[count] = order[work->first[count]];
         work->first[count + 1] = end_of_copies(points, order, work->n, work->first[count]);
     }
-    TRY(gather_points(&scratch, points, examples, count, &nodes));
+    TRY(select_points(&scratch, points, examples, count, &nodes));
     TRY(find_neighbours(work->job, &scratch, &nodes, LESSER(REFINE_LINKS, count - 1), &table));
     return build_graph(pool, &table, (graph_shape){REFINE_LINKS, REFINE_LOCAL_NEIGHBOUR, 0, 1e-6}, &work->graph);
 }

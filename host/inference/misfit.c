@@ -100,7 +100,7 @@ static mixkde_status neighbour_misfit(job_state *job, const labelled_points *sam
         return MIXKDE_OK;
     for (int64_t i = 0; i < n; i++)
         memcpy(x + (n + i) * d, simulated->x + i * simulated->n / n * d, (size_t)d * sizeof *x);
-    TRY(find_neighbours(job, &pool, &(point_set){x, 2 * (int32_t)n, simulated->d, magnitude_of(job, x, 2 * n * d)},
+    TRY(find_neighbours(job, &pool, &PLAIN_POINTS(x, 2 * (int32_t)n, simulated->d, magnitude_of(job, x, 2 * n * d)),
                         MINGLED_LINKS, &table));
     for (int64_t link = 0; link < 2 * n * MINGLED_LINKS; link++)
         alike += (link / MINGLED_LINKS < n) == (table.row[link] < n);

@@ -108,7 +108,7 @@ static mixkde_status turn_members(const overlap_work *work, memory_pool *pool, c
     for (int64_t i = 0; i < values; i++)
         moved += (spread[i] - given[i]) * (spread[i] - given[i]) / (double)values;
     *tied = moved > COARSE_TIES;
-    *members = (point_set){spread, members->n, turn->count, 0};
+    *members = PLAIN_POINTS(spread, members->n, turn->count, 0);
     return MIXKDE_OK;
 }
 

@@ -21,9 +21,10 @@ static mixkde_status find_slopes(const model_rows *model, const double *values, 
         for (int64_t a = 0; a <= d; a++)
             points[i * (d + 1) + a] = a < d ? sample->rows.x[i * d + a] : values[sample->index[i]];
     }
-    TRY(measure_groups(&pool,
-                       &(labelled_points){{points, (int32_t)n, (int32_t)d + 1, 0}, (int32_t)groups, labels, weights},
-                       &moments));
+    TRY(measure_groups(
+        &pool,
+        &(labelled_points){PLAIN_POINTS(points, (int32_t)n, (int32_t)d + 1, 0), (int32_t)groups, labels, weights},
+        &moments));
     for (int64_t a = 0; a < d; a++)
         slopes[a] = moments.pooled[d * (d + 1) + a];
     const mixkde_status status = cholesky_factor(moments.pooled, (int32_t)d, d + 1);

@@ -225,7 +225,7 @@ mixkde_status project_rows(job_state *job, const point_set *points, const princi
     for (int64_t first = 0, step = GREATER(BATCH_VALUES / axes->d, LEAST_BATCH_ROWS); first < n; first += step) {
         SCOPED_POOL(pool);
         point_set batch;
-        TRY(gather_points(&pool, points, rows + first, (int32_t)LESSER(step, n - first), &batch));
+        TRY(select_points(&pool, points, rows + first, (int32_t)LESSER(step, n - first), &batch));
         TRY(project_points(job, axes, &batch, x + first * axes->count));
     }
     return MIXKDE_OK;

@@ -85,13 +85,6 @@ mixkde_status npy_open(job_state *job, const byte_source *source, npy_array *arr
     return MIXKDE_OK;
 }
 
-static double half_value(uint64_t bits) {
-    const int exponent = (int)(bits >> 10 & 31), fraction = (int)(bits & 1023);
-    const double size = exponent == 31 ? (fraction ? NAN : INFINITY)
-                                       : ldexp(fraction + (exponent ? 1024 : 0), GREATER(exponent, 1) - 25);
-    return bits >> 15 ? -size : size;
-}
-
 double npy_value(const npy_array *array, int64_t row, int64_t column) {
     const int bytes = array->item_bytes, unused_bits = 64 - 8 * bytes;
     const char *item =
@@ -127,14 +120,21 @@ double npy_value(const npy_array *array, int64_t row, int64_t column) {
         return (double)raw.extended;
     }
     if (array->kind == 'f')
-        return bytes == 8 ? raw.f64 : bytes == 4 ? raw.f32 : half_value(bits);
+        return bytes == 8 ? raw.f64 : bytes == 4 ? raw.f32 : half_value((uint16_t)bits);
     return array->kind == 'i' ? (double)((int64_t)(bits << unused_bits) >> unused_bits) : (double)bits;
 }
 
-const double *npy_in_place(const npy_array *array) {
-    const bool usable = array->kind == 'f' && array->item_bytes == 8 && !array->swapped &&
-                        (!array->column_major || array->columns == 1);
-    return usable && (uintptr_t)array->data % sizeof(double) == 0 ? (const double *)(const void *)array->data : NULL;
+mixkde_matrix npy_in_place(const npy_array *array) {
+    const int bytes = array->item_bytes;
+    const bool typed = array->kind == 'f' ? bytes <= 8 && !array->swapped : bytes == 1;
+    if (!typed || (array->column_major && array->columns > 1) || (uintptr_t)array->data % (uintptr_t)bytes)
+        return (mixkde_matrix){0};
+    const mixkde_type whole = array->kind == 'i' ? MIXKDE_INT8 : MIXKDE_UINT8;
+    return (mixkde_matrix){array->data, array->columns,
+                           bytes == 8   ? MIXKDE_FLOAT64
+                           : bytes == 4 ? MIXKDE_FLOAT32
+                           : bytes == 2 ? MIXKDE_FLOAT16
+                                        : whole};
 }
 
 enum { HEADER_BYTES = 128, PREAMBLE_BYTES = 10 };

@@ -19,8 +19,8 @@ static inline bool is_npy(text_span bytes) {
 
 mixkde_status npy_open(job_state *job, const byte_source *source, npy_array *array);
 double npy_value(const npy_array *array, int64_t row, int64_t column);
-/* The array itself if it is row-major doubles, aligned and in this machine's byte order; otherwise NULL. */
-const double *npy_in_place(const npy_array *array);
+/* The array itself if a matrix can describe it; otherwise one without values. */
+mixkde_matrix npy_in_place(const npy_array *array);
 
 /* Starts a row-major array of doubles. */
 void npy_put_header(text_sink *sink, int64_t rows, int64_t columns);

@@ -159,32 +159,51 @@ double array_value(const mixkde_table *table, int64_t row, int64_t column) {
     return marks->value_count && marks_rounded_value(marks, value, bits) ? NAN : value;
 }
 
-mixkde_status table_numbers(job_state *job, mixkde_table *table, const column_choice *choice, mixkde_columns *columns) {
+static mixkde_matrix array_in_place(const mixkde_table *table) {
+    return table->is_array && !table->text.wishes.missing.value_count ? npy_in_place(&table->array)
+                                                                      : (mixkde_matrix){0};
+}
+
+mixkde_matrix columns_in_place(const mixkde_table *table, const column_choice *choice) {
+    mixkde_matrix matrix = array_in_place(table);
+    for (int32_t slot = 0; slot < choice->count; slot++)
+        if (choice->column[slot] != choice->column[0] + slot)
+            matrix.values = NULL;
+    if (matrix.values)
+        matrix.values = (const char *)matrix.values + choice->column[0] * value_bytes(matrix.type);
+    return matrix;
+}
+
+mixkde_status column_titles(mixkde_table *table, const column_choice *choice, const char *const **titles) {
     const char **names;
+    ALLOC(&table->pool, names, choice->count);
+    for (int32_t slot = 0; slot < choice->count; slot++)
+        ALLOC_WITH(names[slot], column_title(table, choice->column[slot]));
+    *titles = names;
+    return MIXKDE_OK;
+}
+
+mixkde_status table_numbers(job_state *job, mixkde_table *table, const column_choice *choice, mixkde_columns *columns) {
     const int32_t count = choice->count;
-    const double *direct =
-        table->is_array && !table->text.wishes.missing.value_count ? npy_in_place(&table->array) : NULL;
-    bool whole_array = count == table->columns.count;
+    const mixkde_matrix direct = array_in_place(table), chosen = columns_in_place(table, choice);
     job->warnings = &table->warnings;
     TRY(job_stage(job, "reading the numbers"));
-    ALLOC(&table->pool, names, count);
-    for (int32_t slot = 0; slot < count; slot++) {
-        ALLOC_WITH(names[slot], column_title(table, choice->column[slot]));
-        whole_array = whole_array && choice->column[slot] == slot;
-    }
-    *columns = (mixkde_columns){count, names, whole_array ? direct : NULL};
-    if (columns->values)
+    *columns = (mixkde_columns){.count = count};
+    TRY(column_titles(table, choice, &columns->names));
+    if (chosen.values && chosen.type == MIXKDE_FLOAT64 && chosen.stride == count) {
+        columns->values = chosen.values;
         return MIXKDE_OK;
+    }
     double *values;
     TRY(require_memory(job, 8.0 * (double)table->rows * count, "holding the chosen columns"));
     ALLOC(&table->pool, values, table->rows * count);
     columns->values = values;
     if (!table->is_array)
-        return text_numbers(job, &table->pool, &table->text, choice->column, count, names, values);
+        return text_numbers(job, &table->pool, &table->text, choice->column, count, columns->names, values);
 #pragma omp parallel for num_threads(job->run.threads) if (table->rows * count > THREADED_VALUES)
     for (int64_t row = 0; row < table->rows; row++)
         for (int32_t slot = 0; slot < count; slot++)
-            values[row * count + slot] = direct ? direct[row * table->array.columns + choice->column[slot]]
-                                                : array_value(table, row, choice->column[slot]);
+            values[row * count + slot] = direct.values ? matrix_value(&direct, row, choice->column[slot])
+                                                       : array_value(table, row, choice->column[slot]);
     return MIXKDE_OK;
 }

@@ -47,6 +47,11 @@ const char *column_title(mixkde_table *table, int32_t column);
 /* NaN where --missing marks it. */
 double array_value(const mixkde_table *table, int64_t row, int64_t column);
 
+mixkde_status column_titles(mixkde_table *table, const column_choice *choice, const char *const **titles);
+
+/* The columns where the file has them, if they are adjacent and of a type that can be read there; else no values. */
+mixkde_matrix columns_in_place(const mixkde_table *table, const column_choice *choice);
+
 mixkde_status table_numbers(job_state *job, mixkde_table *table, const column_choice *choice, mixkde_columns *columns);
 
 /* Fills a code for each row, from 0 and -1 where it is missing, and gives the `count` names. */

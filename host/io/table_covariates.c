@@ -70,15 +70,14 @@ static mixkde_status read_categories(job_state *job, mixkde_table *table, int32_
 static mixkde_status add_categories(job_state *job, mixkde_table *table, const column_choice *choice,
                                     const bool *categorical, const mixkde_columns *numbers, mixkde_data *data) {
     const int64_t count = choice->count;
-    const char **names, *const **categories;
+    const char *const **categories;
     double *x;
     TRY(require_memory(job, 8.0 * (double)table->rows * (double)count, "holding the chosen columns"));
     ALLOC(&table->pool, x, table->rows * count);
-    ALLOC(&table->pool, names, count);
+    TRY(column_titles(table, choice, &data->x_names));
     ALLOC_ZEROED(&table->pool, categories, count);
     table->categories[0] = 0;
     for (int64_t slot = 0, number = 0; slot < count; number += !categorical[slot++]) {
-        ALLOC_WITH(names[slot], column_title(table, choice->column[slot]));
         if (categorical[slot])
             TRY(read_categories(job, table, choice->column[slot], x + slot, count, &categories[slot]));
         for (int64_t row = 0; !categorical[slot] && row < table->rows; row++)
@@ -86,7 +85,6 @@ static mixkde_status add_categories(job_state *job, mixkde_table *table, const c
     }
     pool_drop(&table->pool, numbers->values);
     data->x = x;
-    data->x_names = names;
     data->x_categories = categories;
     return MIXKDE_OK;
 }
@@ -103,7 +101,13 @@ mixkde_status table_covariates(job_state *job, mixkde_table *table, const column
     for (int32_t slot = 0; slot < choice->count; slot++)
         if (!categorical[slot])
             numeric.column[numeric.count++] = choice->column[slot];
-    if (numeric.count)
+    const bool takes_matrix = data->size >= offsetof(mixkde_data, x_matrix) + sizeof data->x_matrix;
+    mixkde_matrix in_place = {0};
+    if (takes_matrix && numeric.count == choice->count && choice->count > PLAIN_COLUMNS)
+        data->x_matrix = in_place = columns_in_place(table, choice);
+    if (in_place.values)
+        TRY(column_titles(table, choice, &numbers.names));
+    else if (numeric.count)
         TRY(table_numbers(job, table, &numeric, &numbers));
     data->rows = table->rows;
     data->x = numbers.values;

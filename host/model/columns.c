@@ -27,8 +27,8 @@ mixkde_status describe_columns(memory_pool *pool, const mixkde_data *data, const
     }
     for (int64_t row = 0; row < data->rows; row++)
         for (int32_t k = 0; labels[row] >= 0 && k < count; k++) {
-            columns->low[k] = LESSER(columns->low[k], data->x[row * count + k]);
-            columns->high[k] = GREATER(columns->high[k], data->x[row * count + k]);
+            columns->low[k] = LESSER(columns->low[k], covariate_at(data, row, k));
+            columns->high[k] = GREATER(columns->high[k], covariate_at(data, row, k));
         }
     return MIXKDE_OK;
 }
@@ -198,7 +198,7 @@ void warn_of_ranges(const job_state *job, const mixkde_model *model, const mixkd
         double seen = 0, outside = 0;
         char detail[100];
         for (int64_t row = 0; row < data->rows; row += step) {
-            const double value = data->x[row * data->x_columns + (column ? column[k] : k)];
+            const double value = covariate_at(data, row, column ? column[k] : k);
             seen += !isnan(value);
             outside += value < low - margin || value > high + margin;
         }

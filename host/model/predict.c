@@ -11,13 +11,10 @@ static int64_t batch_rows(const mixkde_model *model) {
                    model->fit.classifier.rows_held);
 }
 
-static const double *row_at(const row_batch *batch, int64_t row) {
-    return batch->data->x + (batch->first + row) * batch->data->x_columns;
-}
-
 static mixkde_status refuse_infinity(job_state *job, const mixkde_model *model, const row_batch *batch, int64_t row) {
     for (int32_t k = 0; k < model->fit.scaling.columns; k++) {
-        const double value = row_at(batch, row)[batch->layout.column ? batch->layout.column[k] : k];
+        const double value =
+            covariate_at(batch->data, batch->first + row, batch->layout.column ? batch->layout.column[k] : k);
         if (isinf(value))
             return REFUSE(job, "row %lld, column %.80s is %g; only finite numbers can be given a group",
                           (long long)(batch->first + row + 1), model->columns.names[k], value);
@@ -28,21 +25,24 @@ static mixkde_status refuse_infinity(job_state *job, const mixkde_model *model, 
 mixkde_status scale_batch(job_state *job, memory_pool *pool, const mixkde_model *model, row_batch *batch) {
     const covariate_scaling *scaling = &model->fit.scaling;
     const int64_t d = scaling->d;
-    const bool as_given =
-        !scaling->moments && !scaling->exponent && !scaling->cosine && !scaling->categories && !batch->layout.column;
-    double *x, magnitude = as_given ? magnitude_of(job, row_at(batch, 0), batch->count * d) : NAN;
+    const mixkde_matrix *given = &batch->data->x_matrix;
+    const point_set all = points_in(given, batch->data->rows, batch->data->x_columns);
+    batch->points = point_range(&all, batch->first, (int32_t)batch->count);
+    const bool as_given = (all.x || d > PLAIN_COLUMNS) && !scaling->moments && !scaling->exponent && !scaling->cosine &&
+                          !scaling->categories && !batch->layout.column;
+    double *x, magnitude = as_given ? point_magnitude(job, &batch->points) : NAN;
     int32_t kept = 0;
     ALLOC(pool, batch->rows, batch->count);
     if (magnitude <= LARGEST_COORDINATE) {
         for (int32_t row = 0; row < batch->count; row++)
             batch->rows[row] = row;
-        batch->points = (point_set){row_at(batch, 0), (int32_t)batch->count, scaling->d, magnitude};
+        batch->points.magnitude = magnitude;
         return MIXKDE_OK;
     }
     ALLOC(pool, x, batch->count * d);
 #pragma omp parallel for num_threads(job->run.threads) if (batch->count * d > THREADED_VALUES)
     for (int64_t row = 0; row < batch->count; row++)
-        batch->rows[row] = scale_row(scaling, row_at(batch, row), batch->layout, x + row * d);
+        batch->rows[row] = scale_row(scaling, given, batch->first + row, batch->layout, x + row * d);
     for (int32_t row = 0; row < batch->count; row++) {
         if (!batch->rows[row]) {
             TRY(refuse_infinity(job, model, batch, row));
@@ -55,7 +55,7 @@ mixkde_status scale_batch(job_state *job, memory_pool *pool, const mixkde_model 
     magnitude = magnitude_of(job, x, kept * d);
     for (int64_t i = 0; !(magnitude <= LARGEST_COORDINATE) && i < kept * d; i++)
         x[i] = x[i] > -LARGEST_COORDINATE ? LESSER(x[i], LARGEST_COORDINATE) : -LARGEST_COORDINATE;
-    batch->points = (point_set){x, kept, scaling->d, fmin(magnitude, LARGEST_COORDINATE)};
+    batch->points = PLAIN_POINTS(x, kept, scaling->d, fmin(magnitude, LARGEST_COORDINATE));
     return MIXKDE_OK;
 }
 

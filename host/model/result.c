@@ -8,12 +8,17 @@
 mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_result *result, mixkde_data *data) {
     *data = (mixkde_data){.size = sizeof *data};
     TRY(adopt_struct(data, sizeof *data, given, job->error));
+    if (data->x)
+        data->x_matrix = matrix_of_doubles(data->x, data->x_columns);
+    data->x = NULL;
     if (data->rows < 1 || data->rows > MIXKDE_MAX_ROWS)
         return REFUSE(job, "the data have %lld rows; they need from 1 to %d", (long long)data->rows, MIXKDE_MAX_ROWS);
     if (data->x_columns < 0 || data->y_columns < 0 || data->y_columns > MIXKDE_MAX_COLUMNS ||
-        (data->x_columns && !data->x) || (data->y_columns && !data->y))
+        (data->x_columns && !data->x_matrix.values) || (data->y_columns && !data->y))
         return REFUSE(job, "the data claim %d covariates and %d responses, which their arrays do not match",
                       data->x_columns, data->y_columns);
+    if (data->x_columns)
+        TRY(check_matrix(job, &data->x_matrix, data->x_columns));
     if (result && (!result->labels || data->rows != result->rows ||
                    (data->y_columns != result->responses && result_behind(result)->source == FROM_FIT)))
         return REFUSE(job, "the result was trimmed, or these are not the data that it was fitted to");
@@ -25,7 +30,7 @@ uint64_t fingerprint_of(const mixkde_data *data) {
     uint64_t print = (uint64_t)data->x_columns;
     for (int64_t row = 0; row < data->rows; row += data->rows / SAMPLED_ROWS + 1)
         for (int32_t k = 0; k < data->x_columns; k++)
-            print = mix_number(print, data->x[row * data->x_columns + k]);
+            print = mix_number(print, covariate_at(data, row, k));
     return print;
 }
 

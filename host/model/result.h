@@ -46,11 +46,16 @@ static inline const mixkde_density *result_density(const mixkde_result *result, 
     return known ? &result_behind(result)->densities[(int64_t)response * result->groups + group - 1] : NULL;
 }
 
-/* Copies the caller's data description, and checks that it is what `result` was fitted to, if that is given. */
+/* Copies the caller's data description, and checks that it is what `result` was fitted to, if that is given. The
+ * copy's covariates are always in `x_matrix`. */
 mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_result *result, mixkde_data *data);
 
+static inline double covariate_at(const mixkde_data *data, int64_t row, int32_t column) {
+    return matrix_value(&data->x_matrix, row, column);
+}
+
 static inline coded_rows covariates_of(const mixkde_data *data) {
-    return (coded_rows){data->x, data->rows, data->x_columns, data->x_names, data->x_categories};
+    return (coded_rows){data->x_matrix, data->rows, data->x_columns, data->x_names, data->x_categories};
 }
 
 /* Of a few hundred rows, which shows that the covariates were since rescaled or reordered, but not every edit. */

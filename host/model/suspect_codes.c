@@ -40,7 +40,7 @@ static bool is_usual_code(double value) {
 }
 
 typedef struct column_block {
-    const double *values; /* rows by count */
+    mixkde_matrix values; /* rows by count */
     int64_t rows;
     int32_t count;
     const char *const *names;
@@ -59,9 +59,12 @@ static inline void widen(value_range *range, double value) {
 static mixkde_status find_ranges(job_state *job, const column_block *block, value_range *ranges) {
     enum { LEAST_LANES = 64, PADDING = 8 }; /* no two threads share a cache line */
     SCOPED_POOL(pool);
-    const int64_t values = block->rows * block->count, lanes = block->count * GREATER(LEAST_LANES / block->count, 1);
+    const int64_t values = block->rows * block->count,
+                  stripe_rows = block->values.stride == block->count ? GREATER(LEAST_LANES / block->count, 1) : 1,
+                  lanes = block->count * stripe_rows;
     const int64_t parts = values > THREADED_VALUES ? job->run.threads : 1, stripes = (values + lanes - 1) / lanes;
-    double *lows, *highs;
+    double *lows, *highs, *room;
+    ALLOC(&pool, room, parts * (lanes + PADDING));
     ALLOC(&pool, lows, parts * (lanes + PADDING));
     ALLOC(&pool, highs, parts * (lanes + PADDING));
 #pragma omp parallel for num_threads(parts)
@@ -70,8 +73,9 @@ static mixkde_status find_ranges(job_state *job, const column_block *block, valu
         for (int64_t k = 0; k < lanes; k++)
             high[k] = -(low[k] = INFINITY);
         for (int64_t stripe = stripes * part / parts; stripe < stripes * (part + 1) / parts; stripe++) {
-            const double *x = block->values + stripe * lanes;
             const int64_t count = LESSER(lanes, values - stripe * lanes);
+            const double *x =
+                matrix_part(&block->values, stripe * stripe_rows, 0, count, room + part * (lanes + PADDING));
 #pragma omp simd
             for (int64_t k = 0; k < count; k++) {
                 low[k] = x[k] < low[k] ? x[k] : low[k];
@@ -138,7 +142,7 @@ static bool holds_dates(const column_block *block, int32_t column, value_range r
     if (!(range.low >= 19000101 && range.high <= 21001231 && range.high > range.low))
         return false;
     for (int64_t i = 0, count = LESSER(block->rows, DATES_SAMPLED); i < count; i++) {
-        const double value = block->values[i * block->rows / count * block->count + column];
+        const double value = matrix_value(&block->values, i * block->rows / count, column);
         const double day = fmod(value, 100), month = fmod(floor(value / 100), 100);
         if (!isnan(value) && (day != floor(day) || day < 1 || day > 31 || month < 1 || month > 12))
             return false;
@@ -181,7 +185,7 @@ static mixkde_status find_codes(job_state *job, const column_block *block, code_
     }
     for (int64_t row = 0; row < block->rows && count; row++)
         for (int32_t i = 0; i < count; i++)
-            add_value(&suspects[i], block->values[row * block->count + suspects[i].column]);
+            add_value(&suspects[i], matrix_value(&block->values, row, suspects[i].column));
     for (int32_t i = 0; i < count; i++)
         report_suspect(block, &suspects[i], found);
     return MIXKDE_OK;
@@ -190,9 +194,12 @@ static mixkde_status find_codes(job_state *job, const column_block *block, code_
 mixkde_status warn_of_codes(job_state *job, const mixkde_data *data) {
     code_findings found = {0};
     if (data->y_columns)
-        TRY(find_codes(job, &(column_block){data->y, data->rows, data->y_columns, data->y_names}, &found));
+        TRY(find_codes(
+            job,
+            &(column_block){matrix_of_doubles(data->y, data->y_columns), data->rows, data->y_columns, data->y_names},
+            &found));
     if (data->x_columns && !data->labels)
-        TRY(find_codes(job, &(column_block){data->x, data->rows, data->x_columns, data->x_names}, &found));
+        TRY(find_codes(job, &(column_block){data->x_matrix, data->rows, data->x_columns, data->x_names}, &found));
     if (found.codes.count)
         job_warn(
             job,

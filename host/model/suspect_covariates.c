@@ -1,5 +1,6 @@
 /* Finds choices of covariates that quietly spoil a fit. Most checks look at an evenly spaced sample of the rows. */
 #include "host/base/random.h"
+#include "host/model/result.h"
 #include "host/model/suspects.h"
 
 #include <stdlib.h>
@@ -10,7 +11,7 @@ enum { SAMPLED_VALUES = 1 << 20, LEAST_SAMPLED_ROWS = 64, MOST_SAMPLED_ROWS = 40
  * the second ratio. */
 static const double DROWNING = 9, DROWNING_ANYWAY = 1e4;
 /* Cutting an even spread into k parts leaves 1 / k^2 of its variance within them. Groups that lie apart leave less. */
-static const double APART = 0.6;
+static const double WITHIN_IF_APART = 0.6;
 
 static int64_t sampled_rows(int64_t rows, int64_t columns) {
     return LESSER(rows, LESSER(GREATER(SAMPLED_VALUES / columns, LEAST_SAMPLED_ROWS), MOST_SAMPLED_ROWS));
@@ -26,19 +27,19 @@ static int compare_hashes(const void *left, const void *right) {
     return (a->hash > b->hash) - (a->hash < b->hash);
 }
 
-static void hash_columns(const double *values, int64_t rows, int32_t columns, int64_t sampled, column_hash *hashes) {
+static void hash_columns(mixkde_matrix values, int64_t rows, int32_t columns, int64_t sampled, column_hash *hashes) {
     for (int32_t k = 0; k < columns; k++)
         hashes[k] = (column_hash){0, k};
     for (int64_t i = 0; i < sampled; i++)
         for (int32_t k = 0; k < columns; k++) {
-            const double value = values[i * rows / sampled * columns + k];
+            const double value = matrix_value(&values, i * rows / sampled, k);
             hashes[k].hash = mix_number(hashes[k].hash, isnan(value) ? INFINITY : value);
         }
 }
 
 static bool same_column(const mixkde_data *data, int32_t covariate, int32_t response) {
     for (int64_t row = 0; row < data->rows; row++) {
-        const double x = data->x[row * data->x_columns + covariate], y = data->y[row * data->y_columns + response];
+        const double x = covariate_at(data, row, covariate), y = data->y[row * data->y_columns + response];
         if (x != y && !(isnan(x) && isnan(y)))
             return false;
     }
@@ -52,8 +53,8 @@ static mixkde_status warn_of_shared(job_state *job, const mixkde_data *data) {
     column_list shared = {0};
     ALLOC(&pool, covariates, data->x_columns);
     ALLOC(&pool, responses, data->y_columns);
-    hash_columns(data->x, data->rows, data->x_columns, sampled, covariates);
-    hash_columns(data->y, data->rows, data->y_columns, sampled, responses);
+    hash_columns(data->x_matrix, data->rows, data->x_columns, sampled, covariates);
+    hash_columns(matrix_of_doubles(data->y, data->y_columns), data->rows, data->y_columns, sampled, responses);
     qsort(covariates, (size_t)data->x_columns, sizeof *covariates, compare_hashes);
     for (int32_t r = 0; r < data->y_columns; r++) {
         const column_hash *twin =
@@ -94,7 +95,7 @@ static void add_squares(const mixkde_data *data, const grouped_row *rows, int64_
                         double *squares) {
     for (int64_t i = 0; i < count; i++)
         for (int32_t k = 0; k < data->x_columns; k++) {
-            const double value = data->x[(int64_t)rows[i].row * data->x_columns + k], step = i ? value - means[k] : 0;
+            const double value = covariate_at(data, rows[i].row, k), step = i ? value - means[k] : 0;
             means[k] = i ? means[k] + step / (double)(i + 1) : value;
             squares[k] += step * (value - means[k]);
         }
@@ -134,7 +135,8 @@ static mixkde_status measure_spreads(const mixkde_data *data, const int32_t *lab
 }
 
 static bool parts_groups(const column_spread *spread, const column_spread *rest, double parts) {
-    return spread->within <= DROWNING * rest->within && spread->within < APART * spread->total / (parts * parts);
+    return spread->within <= DROWNING * rest->within &&
+           spread->within < WITHIN_IF_APART * spread->total / (parts * parts);
 }
 
 /* Looks for covariates each of which outweighs all the smaller ones together. Where they are most of the covariates,
@@ -176,7 +178,7 @@ static bool is_fixed_in_groups(const mixkde_data *data, const mixkde_result *res
         values[g] = NAN;
     for (int64_t row = 0; row < data->rows; row++) {
         const int32_t g = result->labels[row] - 1;
-        const double value = data->x[row * data->x_columns + k];
+        const double value = covariate_at(data, row, k);
         if (g >= 0 && value != values[g] && !isnan(values[g]))
             return false;
         if (g >= 0)
@@ -197,7 +199,7 @@ static mixkde_status categories_fix_groups(const mixkde_data *data, const mixkde
     *fix = true;
     for (int64_t row = 0; row < data->rows && *fix; row++)
         if (result->labels[row] > 0) {
-            int32_t *group = &group_of[(int32_t)data->x[row * data->x_columns + k]];
+            int32_t *group = &group_of[(int32_t)covariate_at(data, row, k)];
             *fix = !*group || *group == result->labels[row];
             *group = result->labels[row];
         }

@@ -159,7 +159,18 @@ mixkde_status page_sample(job_state *job, report_page *page, const experiment_pl
         write_message(legend[g].text, sizeof legend[g].text, "group %d", g + 1);
     }
     write_message(name, sizeof name, "sample-%d", s + 1);
-    const scatter_data scatter = {sample.x, sample.y, rows,  1,         model->dim, model->groups, sample.truth,
-                                  NULL,     "y",      false, MOST_DOTS, NULL,       NULL};
+    const scatter_data scatter = {matrix_of_doubles(sample.x, model->dim),
+                                  sample.y,
+                                  rows,
+                                  1,
+                                  model->dim,
+                                  model->groups,
+                                  sample.truth,
+                                  NULL,
+                                  "y",
+                                  false,
+                                  MOST_DOTS,
+                                  NULL,
+                                  NULL};
     return page_scatter(job, page, &scatter, legend, name, setting->series);
 }

@@ -126,7 +126,7 @@ static mixkde_status put_clustering(job_state *job, report_page *page, const fit
                                     const mixkde_data *data, const legend_entry *legend) {
     const mixkde_result *view = &result->view;
     const bool reshaped = result->scaling.categories || result->scaling.cosine;
-    const scatter_data scatter = {data->x,
+    const scatter_data scatter = {data->x_matrix,
                                   data->y_columns ? data->y : NULL,
                                   data->rows,
                                   data->y_columns,

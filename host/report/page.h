@@ -38,7 +38,8 @@ bool page_has_room(const report_page *page);
 /* Points coloured by label, on their covariates or, past two, their first two principal components. With one
  * covariate, `y` goes on the other axis if it is given. Rows with a negative label are skipped. */
 typedef struct scatter_data {
-    const double *x, *y;
+    mixkde_matrix x;
+    const double *y;
     int64_t rows, y_stride;
     int32_t d, groups;
     const int32_t *labels;

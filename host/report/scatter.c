@@ -50,13 +50,13 @@ static mixkde_status scale_dots(job_state *job, memory_pool *pool, const scatter
     TRY(match_categories(job, pool, (coded_rows){data->x, data->rows, data->d, data->x_names, data->x_categories},
                          data->fitted, &layout));
     for (int64_t i = 0; i < dots->count; i++)
-        scale_row(data->fitted, data->x + (int64_t)dots->rows[i] * data->d, layout, x + i * d);
-    *points = (point_set){x, dots->count, (int32_t)d, 0};
+        scale_row(data->fitted, &data->x, dots->rows[i], layout, x + i * d);
+    *points = PLAIN_POINTS(x, dots->count, (int32_t)d, 0);
     return MIXKDE_OK;
 }
 
 static mixkde_status place_on_axes(job_state *job, memory_pool *pool, const scatter_data *data, scatter_dots *dots) {
-    const point_set all = {data->x, (int32_t)data->rows, data->d, 0};
+    const point_set all = points_in(&data->x, data->rows, data->d);
     point_set gathered;
     covariate_set set;
     principal_axes axes;
@@ -71,7 +71,10 @@ static mixkde_status place_on_axes(job_state *job, memory_pool *pool, const scat
     else
         TRY(gather_points(pool, &all, dots->rows, dots->count, &gathered));
     TRY(prepare_covariates(
-        &own, pool, &(covariate_request){.given = {.x = gathered.x, .rows = gathered.n, .columns = gathered.d}}, &set));
+        &own, pool,
+        &(covariate_request){
+            .given = {.x = matrix_of_doubles(gathered.x, gathered.d), .rows = gathered.n, .columns = gathered.d}},
+        &set));
     TRY(find_axes(&own, pool, &set.points, 2, 2, &axes));
     ALLOC(pool, projected, (int64_t)dots->count * axes.count);
     TRY(project_points(&own, &axes, &set.points, projected));
@@ -95,8 +98,8 @@ static mixkde_status place(job_state *job, memory_pool *pool, const scatter_data
     for (int32_t i = 0; i < dots->count; i++) {
         const int64_t row = dots->rows[i];
         if (!on_axes) {
-            dots->place[i][0] = data->x[row * data->d];
-            dots->place[i][1] = data->d == 2 ? data->x[row * 2 + 1]
+            dots->place[i][0] = matrix_value(&data->x, row, 0);
+            dots->place[i][1] = data->d == 2 ? matrix_value(&data->x, row, 1)
                                 : data->y    ? data->y[row * data->y_stride]
                                              : (double)row + 1;
         }

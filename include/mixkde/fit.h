@@ -2,6 +2,7 @@
 #ifndef MIXKDE_FIT_H
 #define MIXKDE_FIT_H
 
+#include <mixkde/matrix.h>
 #include <mixkde/options.h>
 
 /** The label of a row that was dropped. */
@@ -29,7 +30,8 @@ typedef struct mixkde_data {
     /** NULL, or rows by event_columns: 1 where the response was observed, 0 where it is a lower bound, NaN if unknown
      */
     const double *events;
-    int32_t event_columns; /**< 1 for all responses, or one for each */
+    int32_t event_columns;  /**< 1 for all responses, or one for each */
+    mixkde_matrix x_matrix; /**< the covariates, if `x` is NULL */
 } mixkde_data;
 
 typedef struct mixkde_group {

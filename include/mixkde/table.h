@@ -55,7 +55,8 @@ MIXKDE_API mixkde_status mixkde_table_numbers(mixkde_table *table, const char *l
                                               mixkde_error *error);
 
 /** Reads the columns in `list` as covariates, and sets `rows` and what concerns `x` in `data`. Columns of text are
- *  categories, and so are those in the list `categorical`, which may be NULL. */
+ *  categories, and so are those in the list `categorical`, which may be NULL. Many adjacent columns of a .npy are left
+ * in the file: then `x` is NULL, and `x_matrix` has them. */
 MIXKDE_API mixkde_status mixkde_table_covariates(mixkde_table *table, const char *list, const char *categorical,
                                                  mixkde_data *data, mixkde_error *error);
 

@@ -2,6 +2,7 @@
 #ifndef MIXKDE_TREE_H
 #define MIXKDE_TREE_H
 
+#include <mixkde/matrix.h>
 #include <mixkde/options.h>
 
 typedef struct mixkde_tree mixkde_tree;
@@ -11,6 +12,11 @@ typedef struct mixkde_tree mixkde_tree;
  *  @param[out] tree  freed with mixkde_tree_free; NULL on failure. */
 MIXKDE_API mixkde_status mixkde_tree_build(const double *x, int64_t n, int32_t d, const mixkde_options *options,
                                            mixkde_tree **tree, mixkde_error *error);
+
+/** The same for values of any type. */
+MIXKDE_API mixkde_status mixkde_tree_build_matrix(const mixkde_matrix *x, int64_t n, int32_t d,
+                                                  const mixkde_options *options, mixkde_tree **tree,
+                                                  mixkde_error *error);
 
 /** The sum of the n - 1 edge lengths. */
 MIXKDE_API double mixkde_tree_weight(const mixkde_tree *tree);

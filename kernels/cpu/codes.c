@@ -14,21 +14,21 @@ typedef struct block_coder {
     code_block *block;
     double *centre;
     int32_t *codes; /* of one point */
+    double *room;   /* for three */
 } block_coder;
 
-static const double *member(const block_coder *coder, int32_t i) {
-    return point_at(coder->points, coder->rows[LESSER(i, coder->block->count - 1)]);
+static const double *member(const block_coder *coder, int32_t i, int64_t place) {
+    return read_point(coder->points, coder->rows[i], coder->room + place * coder->points->d);
 }
 
 static void find_mean(const block_coder *coder) {
     const int32_t d = coder->points->d, count = coder->block->count;
     double *restrict centre = coder->centre;
-    const double *first = member(coder, 0);
+    const double *first = member(coder, 0, 1);
     memset(centre, 0, (size_t)d * sizeof *centre);
     for (int32_t i = 1; i < count; i++) {
-        const double *x = member(coder, i);
-        for (int32_t k = 0; k < LESSER(d, 128); k += 8)
-            __builtin_prefetch(member(coder, i + 2) + k);
+        const double *x = member(coder, i, 0);
+        prefetch_point(coder->points, coder->rows[LESSER(i + 2, count - 1)], 1024);
         for (int32_t k = 0; k < d; k++)
             centre[k] += x[k] - first[k];
     }
@@ -43,7 +43,7 @@ static double choose_step(const block_coder *coder) {
     double largest = 0, longest = 0, longest_half = 0;
     vdouble most = {0};
     for (int32_t i = 0; i < coder->block->count; i++) {
-        const double *x = member(coder, i);
+        const double *x = member(coder, i, 0);
         double norm = 0;
         for (int32_t first = 0; first < d; first += RUN_CODES) {
             const int32_t end = LESSER(first + RUN_CODES, d);
@@ -81,7 +81,7 @@ static double choose_step(const block_coder *coder) {
 /* Puts a common value of each coordinate on the lattice, so that the zeros of sparse data have no error. */
 static void align_centre(const block_coder *coder) {
     const int32_t count = coder->block->count;
-    const double *a = member(coder, 0), *b = member(coder, count / 2), *c = member(coder, count - 1),
+    const double *a = member(coder, 0, 0), *b = member(coder, count / 2, 1), *c = member(coder, count - 1, 2),
                  step = coder->block->step;
     for (int32_t k = 0; k < coder->points->d; k++) {
         const double common = a[k] == b[k] ? a[k] : c[k],
@@ -95,7 +95,7 @@ static void code_point(const block_coder *coder, int32_t i) {
     const coded_points *coded = coder->coded;
     code_block *block = coder->block;
     const int32_t d = coded->d;
-    const double *x = member(coder, i), *centre = coder->centre, per_step = 1 / block->step;
+    const double *x = member(coder, i, 0), *centre = coder->centre, per_step = 1 / block->step;
     int32_t *restrict codes = coder->codes;
     double norm = 0, error = 0;
 #pragma omp simd reduction(+ : norm, error)
@@ -136,10 +136,13 @@ mixkde_status VARIANT(code_points)(const kernel_run *run, const point_set *point
     SCOPED_POOL(pool);
     const int64_t room = points->d + 32;
     int32_t *codes;
+    double *values;
     ALLOC_ZEROED(&pool, codes, run->threads * room);
+    ALLOC(&pool, values, run->threads * room * 3);
 #pragma omp parallel for schedule(dynamic) num_threads(run->threads) if ((int64_t)coded->n * coded->d > THREADED_VALUES)
     for (int64_t b = 0; b < coded->block_count; b++)
         code_block_points(&(block_coder){points, rows + coded->blocks[b].first, coded, &coded->blocks[b],
-                                         coded->centres + b * coded->d, codes + omp_get_thread_num() * room});
+                                         coded->centres + b * coded->d, codes + omp_get_thread_num() * room,
+                                         values + omp_get_thread_num() * room * 3});
     return MIXKDE_OK;
 }

@@ -1,4 +1,5 @@
 /* Exact distances from points to centres, with one point in each lane. */
+#include "kernels/cpu/pair_distance.h"
 #include "kernels/cpu/slots.h"
 
 #include <omp.h>
@@ -7,12 +8,15 @@
 INLINE void gather(const point_set *points, const int32_t *rows, int32_t first, int32_t count, vdouble *lanes) {
     for (int lane = 0; lane < LANES; lane++) {
         const int32_t entry = LESSER(first + lane, count - 1);
-        const double *x = point_at(points, rows ? rows[entry] : entry);
-        for (int32_t k = 0; k < points->d; k++)
-            lanes[k][lane] = x[k];
+        for (int32_t start = 0; start < points->d; start += PART_VALUES) {
+            double room[PART_VALUES];
+            const int32_t part = LESSER(PART_VALUES, points->d - start);
+            const double *x = point_part(points, rows ? rows[entry] : entry, start, part, room);
+            for (int32_t k = 0; k < part; k++)
+                lanes[start + k][lane] = x[k];
+        }
         if (rows && entry + LANES < count)
-            for (int32_t k = 0; k < points->d && k < 64; k += 8)
-                __builtin_prefetch(point_at(points, rows[entry + LANES]) + k);
+            prefetch_point(points, rows[entry + LANES], 512);
     }
 }
 
@@ -66,13 +70,11 @@ mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *p
 }
 
 void VARIANT(measure_pairs)(const point_set *points, point_pair *pairs, int64_t count) {
-    enum { AHEAD = 2, FETCHED = 128 };
+    enum { AHEAD = 2, FETCHED_BYTES = 1024 };
     for (int64_t i = 0; i < count; i++) {
         const point_pair next = pairs[LESSER(i + AHEAD, count - 1)];
-        for (int32_t k = 0; k < LESSER(points->d, FETCHED); k += 8) {
-            __builtin_prefetch(point_at(points, next.a) + k);
-            __builtin_prefetch(point_at(points, next.b) + k);
-        }
-        pairs[i].squared = pair_distance(point_at(points, pairs[i].a), point_at(points, pairs[i].b), points->d);
+        prefetch_point(points, next.a, FETCHED_BYTES);
+        prefetch_point(points, next.b, FETCHED_BYTES);
+        pairs[i].squared = point_distance(points, pairs[i].a, pairs[i].b);
     }
 }

@@ -37,14 +37,16 @@ static void pack_point(const cpu_search *search, const double *centre, int64_t p
         set->half_norm[position] = INFINITY;
         return;
     }
-    const double *x = point_at(&search->points, search->tree.row[position]), scale = set->scale;
+    const double scale = set->scale;
     double norm = 0;
     for (int32_t first = 0; first < d; first += DEPTH_STEP) {
         float values[DEPTH_STEP];
         const int32_t count = LESSER(DEPTH_STEP, d - first);
+        double room[DEPTH_STEP];
+        const double *x = point_part(&search->points, search->tree.row[position], first, count, room);
 #pragma omp simd reduction(+ : norm)
         for (int32_t k = 0; k < count; k++) {
-            values[k] = filter_coordinate(x[first + k], centre[first + k], scale);
+            values[k] = filter_coordinate(x[k], centre[first + k], scale);
             norm += (double)values[k] * values[k];
         }
         for (int64_t k = 0; k < count; k++)

@@ -2,6 +2,7 @@
 #ifndef KERNELS_CPU_PRODUCT_TILE_H
 #define KERNELS_CPU_PRODUCT_TILE_H
 
+#include "kernels/cpu/pair_distance.h"
 #include "kernels/cpu/search.h"
 #include "kernels/filter.h"
 
@@ -169,8 +170,7 @@ static inline float least_of(const float *values, int32_t count) {
 }
 
 static inline double position_distance(const cpu_search *search, int32_t a, int32_t b) {
-    const point_set *points = &search->points;
-    return pair_distance(point_at(points, search->tree.row[a]), point_at(points, search->tree.row[b]), points->d);
+    return point_distance(&search->points, search->tree.row[a], search->tree.row[b]);
 }
 
 #endif

@@ -4,6 +4,7 @@
 #define KERNELS_CPU_SIEVE_SIDES_H
 
 #include "kernels/backend.h"
+#include "kernels/cpu/pair_distance.h"
 #include "kernels/cpu/word_vectors.h"
 
 enum { LIMIT_CLASSES = 16 };

@@ -186,20 +186,4 @@ INLINE vdouble lane_distances(const double *lanes, int64_t lane_step, const doub
     return total;
 }
 
-/* squared_distance, with the lanes over coordinates. */
-INLINE double pair_distance(const double *a, const double *b, int32_t d) {
-    vdouble vectors[DISTANCE_STRANDS / LANES] = {{0}};
-    int32_t k = 0;
-    for (; k + DISTANCE_STRANDS <= d; k += DISTANCE_STRANDS)
-        for (int v = 0; v < DISTANCE_STRANDS / LANES; v++) {
-            const vdouble gap = vd_load(a + k + v * LANES) - vd_load(b + k + v * LANES);
-            vectors[v] += gap * gap;
-        }
-    double partial[DISTANCE_STRANDS], total = 0;
-    memcpy(partial, vectors, sizeof partial);
-    for (int strand = 0; strand < DISTANCE_STRANDS; strand++, k++)
-        total += k < d ? partial[strand] + (a[k] - b[k]) * (a[k] - b[k]) : partial[strand];
-    return total;
-}
-
 #endif

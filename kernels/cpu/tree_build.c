@@ -162,10 +162,9 @@ static mixkde_status choose_columns(const point_set *points, int32_t *chosen) {
     double *spread;
     ALLOC_ZEROED(&pool, spread, points->d);
     for (int64_t i = 0; i < SPREAD_SAMPLE; i++) {
-        const double *a = point_at(points, i * points->n / SPREAD_SAMPLE);
-        const double *b = point_at(points, (i * 97 + 31) % SPREAD_SAMPLE * points->n / SPREAD_SAMPLE);
+        const int64_t a = i * points->n / SPREAD_SAMPLE, b = (i * 97 + 31) % SPREAD_SAMPLE * points->n / SPREAD_SAMPLE;
         for (int32_t k = 0; k < points->d; k++)
-            spread[k] += fabs(a[k] - b[k]);
+            spread[k] += fabs(coordinate_of(points, a, k) - coordinate_of(points, b, k));
     }
     for (int32_t c = 0; c < TREE_COLUMNS; c++) {
         for (int32_t k = 0; k < points->d; k++)
@@ -195,7 +194,7 @@ mixkde_status VARIANT(tree_build)(const kernel_run *run, cpu_search *search) {
         for (int32_t row = 0; row < tree->n; row++) {
             tree->row[row] = row;
             for (int32_t k = 0; k < tree->d; k++)
-                tree->columns[k * tree->stride + row] = point_at(points, row)[chosen[k]];
+                tree->columns[k * tree->stride + row] = coordinate_of(points, row, chosen[k]);
         }
 #pragma omp single
         tree->node_count = divide(tree, middles, 0, 0, tree->n, 0);

@@ -12,6 +12,7 @@
 #include <exception>
 #include <new>
 #include <utility>
+#include <vector>
 
 namespace mixkde {
 
@@ -85,6 +86,9 @@ template <typename T> class device_array {
         }
     }
     device_array(const device_array &) = delete;
+    device_array(device_array &&other) noexcept {
+        std::swap(items, other.items);
+    }
     device_array &operator=(const device_array &) = delete;
     device_array &operator=(device_array &&other) noexcept {
         std::swap(items, other.items);
@@ -97,8 +101,8 @@ template <typename T> class device_array {
     T *get() const {
         return items;
     }
-    void upload(const device_state &device, const T *from, int64_t count) const {
-        copy(device, items, from, count, cudaMemcpyHostToDevice);
+    void upload(const device_state &device, const T *from, int64_t count, int64_t first = 0) const {
+        copy(device, items + first, from, count, cudaMemcpyHostToDevice);
     }
     void download(const device_state &device, T *to, int64_t count) const {
         copy(device, to, items, count, cudaMemcpyDeviceToHost);
@@ -111,6 +115,22 @@ template <typename T> class device_array {
     }
     T *items = nullptr;
 };
+
+// The device holds doubles, so a view is widened on its way there.
+inline device_array<double> upload_points(const device_state &device, const point_set *points) {
+    const int64_t n = points->n, d = points->d, step = std::min(n, (1 << 20) / d + 1);
+    if (points->x)
+        return {device, points->x, n * d};
+    device_array<double> values(n * d);
+    std::vector<double> room(static_cast<size_t>(step * d));
+    for (int64_t first = 0; first < n; first += step) {
+        const int64_t count = std::min(step, n - first);
+        for (int64_t i = 0; i < count; i++)
+            copy_point(points, first + i, room.data() + i * d);
+        values.upload(device, room.data(), count * d, first * d);
+    }
+    return values;
+}
 
 inline unsigned blocks_for(int64_t count, int64_t per_block = THREADS) {
     return static_cast<unsigned>((count + per_block - 1) / per_block);

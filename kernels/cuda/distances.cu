@@ -24,9 +24,8 @@ const double *resident_values(const void *resident) {
 } // namespace
 
 mixkde_status points_upload(const kernel_run *run, const point_set *points, void **resident) {
-    return guarded(run, [&](const device_state &device) {
-        *resident = new device_array<double>(device, points->x, static_cast<int64_t>(points->n) * points->d);
-    });
+    return guarded(
+        run, [&](const device_state &device) { *resident = new device_array<double>(upload_points(device, points)); });
 }
 
 void points_free(void *resident) {

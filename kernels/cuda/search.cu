@@ -55,7 +55,7 @@ mixkde_status search_open(const kernel_run *run, const point_set *points, search
         std::vector<double> centre(static_cast<size_t>(points->d));
         filter_centre(points, centre.data());
         const device_array<double> on_centre(device, centre.data(), points->d);
-        search->exact = device_array<double>(device, points->x, values);
+        search->exact = upload_points(device, points);
         search->rounded = device_array<float>(values);
         search->half_norm = device_array<float>(points->n);
         search->view = {search->exact.get(), search->rounded.get(), search->half_norm.get(), points->n,

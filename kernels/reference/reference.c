@@ -58,7 +58,7 @@ static void scan(const point_set *points, const int32_t *component, int32_t quer
     list_clear(lists, query);
     for (int32_t other = 0; other < points->n; other++)
         if (component[other] != component[query])
-            list_offer(list, squared_distance(point_at(points, query), point_at(points, other), points->d), other);
+            list_offer(list, distance_between(points, query, other), other);
     lists->floor[query] = list_close(list, INFINITY);
 }
 
@@ -84,14 +84,17 @@ static mixkde_status distance_rows(const kernel_run *run, const point_set *point
                                    const double *centres, int32_t count, double *squared) {
     for (int64_t c = 0; c < count; c++)
         for (int64_t row = 0; row < points->n; row++)
-            squared[c * points->n + row] = squared_distance(centres + c * points->d, point_at(points, row), points->d);
+            squared[c * points->n + row] = distance_to(points, row, centres + c * points->d);
     return MIXKDE_OK;
 }
 
 static mixkde_status nearest_centres(const kernel_run *run, const point_set *points, void *resident,
                                      const centre_request *request) {
+    SCOPED_POOL(pool);
+    double *room;
+    ALLOC(&pool, room, points->d);
     for (int32_t i = 0; i < request->count; i++)
-        find_nearest_centres(request, i, point_at(points, request->rows[i]), points->d);
+        find_nearest_centres(request, i, read_point(points, request->rows[i], room), points->d);
     return MIXKDE_OK;
 }
 

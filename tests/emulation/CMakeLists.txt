@@ -14,3 +14,4 @@ target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda-emulated"
                            THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP
                            CCCL_DISABLE_FP16_SUPPORT CCCL_DISABLE_BF16_SUPPORT) # their headers would bring in the real runtime
 target_link_libraries(mixkde-cuda PRIVATE mixkde_flags ${MIXKDE_BLAS})
+target_compile_options(mixkde-cuda PRIVATE -Wno-unknown-pragmas) # those of nvcc

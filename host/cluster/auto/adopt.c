@@ -28,7 +28,7 @@ static mixkde_status adopt_centres(job_state *job, memory_pool *pool, const orde
     TRY(kmeans(job, &points, (kmeans_request){.groups = groups, .start = labels}, clustering->labels, centres, NULL));
     if (all->points.n > sample_size(groups)) {
         TRY(draw_rows(job, &scratch, all, grown_sample_size(all->points.n, groups), &grown));
-        TRY(gather_points(&scratch, &all->points, grown.rows, grown.points.n, &points));
+        TRY(select_points(&scratch, &all->points, grown.rows, grown.points.n, &points));
         ALLOC(&scratch, start, points.n);
         TRY(label_by_centres(job, &points, centres, groups, start));
         TRY(kmeans(job, &points, (kmeans_request){.groups = groups, .start = start}, clustering->labels, centres,
@@ -79,13 +79,14 @@ static mixkde_status unassign_far_points(const job_state *job, const point_set *
     count_groups(sample_labels, n, groups, sizes);
     for (int64_t i = 0; i < n; i++)
         for (int64_t k = 0; k < d; k++)
-            means[sample_labels[i] * d + k] += point_at(points, sample->rows[i])[k] / (double)sizes[sample_labels[i]];
+            means[sample_labels[i] * d + k] +=
+                coordinate_of(points, sample->rows[i], (int32_t)k) / (double)sizes[sample_labels[i]];
     for (int64_t i = 0; i < n; i++)
-        squared[i] = squared_distance(point_at(points, sample->rows[i]), means + sample_labels[i] * d, points->d);
+        squared[i] = distance_to(points, sample->rows[i], means + sample_labels[i] * d);
     TRY(find_reach(job, squared, sample_labels, sample->points.n, groups, reach));
 #pragma omp parallel for num_threads(job->run.threads) if (points->n * d > THREADED_VALUES)
     for (int32_t row = 0; row < points->n; row++)
-        if (squared_distance(point_at(points, row), means + labels[row] * d, points->d) > reach[labels[row] - 1])
+        if (distance_to(points, row, means + labels[row] * d) > reach[labels[row] - 1])
             labels[row] = 0;
     return MIXKDE_OK;
 }

@@ -14,6 +14,7 @@ typedef struct kmeans_state {
     int32_t k, trials;
     double settled;
     double *centres, *candidates, *sums, *moved; /* sums are of gaps to the first point, so that offsets cancel */
+    double *origin, *room;                       /* that point, and room for another */
     int64_t *sizes;
     int32_t *label, *rows, *nearest;
     double *upper, *lower; /* on the distances to the own centre and to any other */
@@ -71,14 +72,13 @@ static mixkde_status seed_centres(const kmeans_state *state, random_stream *stre
     const point_set *points = state->points;
     const int64_t n = points->n, d = points->d;
     double *squared = state->upper, parts[PARTS];
-    memcpy(state->centres, point_at(points, row_in_order(state, random_below(stream, n))), point_bytes(points));
+    copy_point(points, row_in_order(state, random_below(stream, n)), state->centres);
     TRY(resident_distances(state->resident, state->centres, 1, squared));
     for (int64_t c = 1; c < state->k; c++) {
         const double *ordered = put_in_order(state, squared), total = sum_lesser(state, ordered, ordered, parts);
         for (int64_t trial = 0; trial < state->trials; trial++)
-            memcpy(state->candidates + trial * d,
-                   point_at(points, draw_row(state, ordered, parts, random_uniform(stream) * total)),
-                   point_bytes(points));
+            copy_point(points, draw_row(state, ordered, parts, random_uniform(stream) * total),
+                       state->candidates + trial * d);
         TRY(resident_distances(state->resident, state->candidates, state->trials, state->trial_squared));
         int64_t best = 0;
         double least = INFINITY;
@@ -96,7 +96,7 @@ static mixkde_status seed_centres(const kmeans_state *state, random_stream *stre
 
 static void tally(const kmeans_state *state, int32_t row, int32_t centre, int sign) {
     const int32_t d = state->points->d;
-    const double *x = point_at(state->points, row), *origin = state->points->x;
+    const double *x = read_point(state->points, row, state->room), *origin = state->origin;
     double *sum = state->sums + (int64_t)centre * d;
     state->sizes[centre] += sign;
 #pragma omp simd
@@ -154,7 +154,7 @@ static double move_centres(const kmeans_state *state) {
     for (int64_t c = 0; c < state->k; c++) {
         double squared = 0;
         for (int64_t k = 0; state->sizes[c] && k < d; k++) {
-            const double mean = state->points->x[k] + state->sums[c * d + k] / (double)state->sizes[c],
+            const double mean = state->origin[k] + state->sums[c * d + k] / (double)state->sizes[c],
                          move = mean - state->centres[c * d + k];
             squared += move * move;
             state->centres[c * d + k] = mean;
@@ -212,9 +212,8 @@ static double typical_variance(const kmeans_state *state) {
     const point_set *points = state->points;
     double squared[63];
     for (int64_t i = 0; i < COUNT_OF(squared); i++)
-        squared[i] =
-            squared_distance(point_at(points, row_in_order(state, i * points->n / 64)),
-                             point_at(points, row_in_order(state, (i * 27 + 13) % 64 * points->n / 64)), points->d);
+        squared[i] = distance_between(points, row_in_order(state, i * points->n / 64),
+                                      row_in_order(state, (i * 27 + 13) % 64 * points->n / 64));
     return median_in_place(squared, COUNT_OF(squared)) / (2 * points->d);
 }
 
@@ -232,6 +231,9 @@ static mixkde_status allocate(memory_pool *pool, kmeans_state *state) {
     ALLOC(pool, state->candidates, state->trials * d);
     ALLOC(pool, state->moved, state->k);
     ALLOC(pool, state->sizes, state->k);
+    ALLOC(pool, state->origin, d);
+    ALLOC(pool, state->room, d);
+    copy_point(state->points, 0, state->origin);
     return MIXKDE_OK;
 }
 

@@ -49,7 +49,7 @@ mixkde_status cluster_embedding(job_state *job, const double *vectors, const dou
         *distortion = INFINITY;
     if (count < groups)
         return MIXKDE_OK;
-    const point_set embedded = {x, count, groups, 1};
+    const point_set embedded = PLAIN_POINTS(x, count, groups, 1);
     TRY(kmeans(job, &embedded,
                (kmeans_request){
                    .groups = groups, .restarts = EMBEDDING_RESTARTS + LESSER(groups, 10) / 2, .stream = USE_SPECTRAL},

@@ -81,7 +81,7 @@ static mixkde_status try_starts(em_work *work, int32_t *const *starts, int32_t s
                              ? GREATER(points->n / GREATER(TRIAL_ROWS, TRIAL_ROWS_PER_GROUP * trial->groups), 1)
                              : 1;
     em_work some = *work;
-    some.points = &(point_set){points->x, points->n / step, points->d * step, points->magnitude};
+    some.points = &PLAIN_POINTS(points->x, points->n / step, points->d * step, points->magnitude);
     for (int32_t start = 0; start < start_count; start++) {
         for (int64_t point = 0; point < some.points->n; point++)
             work->labels[point] = starts[start][point * step];
@@ -141,7 +141,7 @@ mixkde_status start_from_ranks(job_state *job, memory_pool *pool, const point_se
     }
     for (int32_t start = 0; start < count; start++) {
         ALLOC(pool, starts[start], n);
-        TRY(kmeans(job, &(point_set){ranks, n, d, n},
+        TRY(kmeans(job, &PLAIN_POINTS(ranks, n, d, n),
                    (kmeans_request){.groups = groups, .restarts = 1, .stream = 1 + (uint64_t)start}, starts[start],
                    NULL, NULL));
     }

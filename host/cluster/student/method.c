@@ -23,12 +23,13 @@ static mixkde_status apply_model(job_state *job, const mixture_model *model, con
     ALLOC(&pool, squared, step);
     for (int64_t first = 0; first < points->n; first += step) {
         const int32_t n = (int32_t)LESSER(step, points->n - first);
-        mixture_request request = request_for(&model->mixture, &(point_set){x, n, d, 0});
+        mixture_request request = request_for(&model->mixture, &PLAIN_POINTS(x, n, d, 0));
         request.likeliest = labels ? labels + first : NULL;
         request.squared = squared;
         request.memberships = memberships ? memberships + first * request.count : NULL;
         TRY(run_advance(&job->run, (double)first / points->n));
-        TRY(project_points(job, &model->axes, &(point_set){point_at(points, first), n, points->d, 0}, x));
+        const point_set batch = point_range(points, first, n);
+        TRY(project_points(job, &model->axes, &batch, x));
         TRY(job->cpu->mixture_step(&job->run, &request, &(mixture_totals){0}));
         for (int32_t i = 0; labels && !assigns_all && i < n; i++)
             labels[first + i] = squared[i] <= model->reach[labels[first + i] - 1] ? labels[first + i] : 0;

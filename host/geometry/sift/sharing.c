@@ -3,11 +3,12 @@
 #include "host/devices/gpu.h"
 #include "host/devices/team.h"
 #include "host/geometry/sift/draft.h"
+#include "host/geometry/sift/transfer.h"
 
 #include <unistd.h>
 
 typedef struct pass_header {
-    point_set points, sketched; /* the second has no rows without a sketch */
+    point_form points, sketched; /* the second has no rows without a sketch */
     int32_t tile;
     bool on_gpu;
 } pass_header;
@@ -31,16 +32,14 @@ typedef struct shared_array {
     int64_t bytes;
 } shared_array;
 
-enum { SHARED_ARRAYS = 5 };
+enum { SHARED_ARRAYS = 3 };
 
 static void list_arrays(const sift_pass *pass, shared_array arrays[SHARED_ARRAYS]) {
     const sift_input *input = &pass->input;
     const int64_t n = input->points.n, sketched = input->sketch.slack ? n : 0;
-    arrays[0] = (shared_array){input->points.x, 8 * n * input->points.d};
-    arrays[1] = (shared_array){input->sketch.points.x, 8 * sketched * input->sketch.points.d};
-    arrays[2] = (shared_array){input->sketch.slack, 8 * sketched};
-    arrays[3] = (shared_array){pass->tour.row, 4 * n};
-    arrays[4] = (shared_array){pass->tour.level, 2 * n};
+    arrays[0] = (shared_array){input->sketch.slack, 8 * sketched};
+    arrays[1] = (shared_array){pass->tour.row, 4 * n};
+    arrays[2] = (shared_array){pass->tour.level, 2 * n};
 }
 
 static int64_t forest_bytes(const sift_pass *pass) {
@@ -55,15 +54,22 @@ static void note_failure(pass_dealer *dealer, mixkde_status status) {
 static mixkde_status hand_out(pass_dealer *dealer) {
     const sift_pass *pass = dealer->pass;
     job_state *job = pass->job;
-    const pass_header header = {pass->input.points,
-                                pass->input.sketch.slack ? pass->input.sketch.points : (point_set){0}, job->run.tile,
-                                pass->input.engine != job->cpu};
+    SCOPED_POOL(pool);
+    const point_set *points = &pass->input.points, *sketched = &pass->input.sketch.points;
+    char *room, *sketch_room;
+    TRY(make_sending_room(&pool, points, &room));
+    TRY(make_sending_room(&pool, sketched, &sketch_room));
+    const pass_header header = {form_of(points), pass->input.sketch.slack ? form_of(sketched) : (point_form){0},
+                                job->run.tile, pass->input.engine != job->cpu};
     shared_array arrays[SHARED_ARRAYS];
     list_arrays(pass, arrays);
     for (int32_t rank = 1; rank < team_ranks(job); rank++) {
         TRY(team_give_order(job, rank, ORDER_PAIRS));
         TRY(team_send(job, rank, &header, sizeof header));
         TRY(team_receive_status(job, rank));
+        TRY(send_points(job, rank, points, room));
+        if (header.sketched.n)
+            TRY(send_points(job, rank, sketched, sketch_room));
         for (int i = 0; i < SHARED_ARRAYS; i++)
             if (arrays[i].bytes)
                 TRY(team_send(job, rank, arrays[i].data, arrays[i].bytes));
@@ -161,16 +167,16 @@ mixkde_status run_pass(sift_pass *pass) {
 }
 
 static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_header *header, sift_pass *pass) {
-    sift_input input = {job->cpu, header->points, {header->sketched, NULL}};
+    sift_input input = {.engine = job->cpu};
     char text[DEVICE_TEXT_BYTES];
     if (header->on_gpu && (job->gpu || gpu_open(job, text) == MIXKDE_OK))
         input.engine = job->gpu;
     else if (header->on_gpu)
         return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use --backend cpu", text);
     job->run.tile = header->tile;
-    ALLOC(pool, input.points.x, (int64_t)input.points.n * input.points.d);
+    TRY(make_points_of(pool, header->points, &input.points));
     if (header->sketched.n) {
-        ALLOC(pool, input.sketch.points.x, (int64_t)input.points.n * input.sketch.points.d);
+        TRY(make_points_of(pool, header->sketched, &input.sketch.points));
         ALLOC(pool, input.sketch.slack, input.points.n);
     } else {
         input.sketch.points = input.points;
@@ -210,6 +216,9 @@ mixkde_status serve_pass(job_state *job) {
     TRY(team_send_status(job, status));
     if (status != MIXKDE_OK)
         return MIXKDE_OK;
+    TRY(receive_points(job, &pass.input.points));
+    if (header.sketched.n)
+        TRY(receive_points(job, &pass.input.sketch.points));
     list_arrays(&pass, arrays);
     for (int i = 0; i < SHARED_ARRAYS; i++)
         if (arrays[i].bytes)

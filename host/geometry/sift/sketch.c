@@ -94,13 +94,13 @@ static mixkde_status project(job_state *job, memory_pool *pool, const sketch_bas
     ALLOC(pool, x, points->n * count);
     ALLOC(pool, sketch->slack, points->n);
     ALLOC(&scratch, room, job->run.threads * d * BATCH_ROWS);
-    sketch->points = (point_set){x, points->n, basis->count, 4 * sqrt((double)d) * points->magnitude};
+    sketch->points = PLAIN_POINTS(x, points->n, basis->count, 4 * sqrt((double)d) * points->magnitude);
 #pragma omp parallel for schedule(dynamic) num_threads(job->run.threads)
     for (int64_t first = 0; first < points->n; first += BATCH_ROWS) {
         const int32_t rows = (int32_t)LESSER(BATCH_ROWS, points->n - first);
         double *centred = room + omp_get_thread_num() * d * BATCH_ROWS;
         for (int64_t row = 0; row < rows; row++) {
-            const double *point = point_at(points, first + row);
+            const double *point = read_point(points, first + row, centred + row * d);
             for (int64_t k = 0; k < d; k++)
                 centred[row * d + k] = point[k] - basis->centre[k];
         }
@@ -144,12 +144,13 @@ static double effective_dimension(const point_set *points) {
     random_stream stream = random_start(0, USE_SUBSAMPLE, 4);
     double total = 0;
     for (int trial = 0; trial < TRIALS; trial++) {
-        const double *x[4];
+        int64_t row[4];
         double product = 0, first = 0, second = 0;
-        for (int i = 0; i < COUNT_OF(x); i++)
-            x[i] = point_at(points, random_below(&stream, points->n));
+        for (int i = 0; i < COUNT_OF(row); i++)
+            row[i] = random_below(&stream, points->n);
         for (int32_t k = 0; k < points->d; k++) {
-            const double a = x[0][k] - x[1][k], b = x[2][k] - x[3][k];
+            const double a = coordinate_of(points, row[0], k) - coordinate_of(points, row[1], k),
+                         b = coordinate_of(points, row[2], k) - coordinate_of(points, row[3], k);
             product += a * b;
             first += a * a;
             second += b * b;

@@ -1,0 +1,71 @@
+#include "host/geometry/points.h"
+
+double magnitude_of(const job_state *job, const double *x, int64_t count) {
+    double most = 0, zero = 0;
+#pragma omp parallel for simd reduction(max : most) reduction(+ : zero) simdlen(8) num_threads(job->run.threads) if (parallel : count > THREADED_VALUES)
+    for (int64_t i = 0; i < count; i++) {
+        most = fabs(x[i]) > most ? fabs(x[i]) : most;
+        zero += x[i] * 0;
+    }
+    return most + zero;
+}
+
+double point_magnitude(const job_state *job, const point_set *points) {
+    if (points->x)
+        return magnitude_of(job, points->x, (int64_t)points->n * points->d);
+    double most = 0, zero = 0;
+#pragma omp parallel for reduction(max : most) reduction(+ : zero) num_threads(job->run.threads) if ((int64_t)points->n * points->d > THREADED_VALUES)
+    for (int32_t point = 0; point < points->n; point++)
+        for (int32_t first = 0; first < points->d; first += PART_VALUES) {
+            double room[PART_VALUES];
+            const int32_t count = LESSER(PART_VALUES, points->d - first);
+            const double *x = point_part(points, point, first, count, room);
+#pragma omp simd reduction(max : most) reduction(+ : zero) simdlen(8)
+            for (int32_t k = 0; k < count; k++) {
+                most = fabs(x[k]) > most ? fabs(x[k]) : most;
+                zero += x[k] * 0;
+            }
+        }
+    return most + zero;
+}
+
+point_set points_in(const mixkde_matrix *matrix, int64_t rows, int32_t columns) {
+    return matrix->type == MIXKDE_FLOAT64 && matrix->stride == columns
+               ? PLAIN_POINTS(matrix->values, (int32_t)rows, columns, 0)
+               : (point_set){.n = (int32_t)rows, .d = columns, .view.matrix = *matrix};
+}
+
+mixkde_status gather_points(memory_pool *pool, const point_set *points, const int32_t *rows, int32_t count,
+                            point_set *gathered) {
+    double *x;
+    ALLOC(pool, x, (int64_t)count * points->d);
+    for (int64_t i = 0; i < count; i++)
+        copy_point(points, rows ? rows[i] : i, x + i * points->d);
+    *gathered = PLAIN_POINTS(x, count, points->d, points->magnitude);
+    return MIXKDE_OK;
+}
+
+mixkde_status select_points(memory_pool *pool, const point_set *points, const int32_t *rows, int32_t count,
+                            point_set *selected) {
+    if (points->d <= PLAIN_COLUMNS)
+        return gather_points(pool, points, rows, count, selected);
+    viewed_rows view = view_of(points);
+    int32_t *own;
+    ALLOC(pool, own, count);
+    for (int32_t i = 0; i < count; i++)
+        own[i] = (int32_t)viewed_row(&view, rows[i]);
+    view.rows = own;
+    *selected = (point_set){NULL, count, points->d, points->magnitude, view};
+    return MIXKDE_OK;
+}
+
+mixkde_status check_matrix(job_state *job, const mixkde_matrix *matrix, int32_t columns) {
+    if ((unsigned)matrix->type > MIXKDE_INT8)
+        return REFUSE(job, "the covariates' matrix has the type %d, which is no mixkde_type", (int)matrix->type);
+    if (matrix->stride < columns)
+        return REFUSE(job, "the covariates' matrix has a stride of %lld values, for rows of %d",
+                      (long long)matrix->stride, columns);
+    if ((uintptr_t)matrix->values % (uintptr_t)value_bytes(matrix->type) && matrix->type != MIXKDE_FLOAT64)
+        return REFUSE(job, "the covariates' matrix is not aligned for its type");
+    return MIXKDE_OK;
+}
