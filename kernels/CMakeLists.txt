@@ -15,7 +15,8 @@ function(add_cpu_variant name base sources)
 endfunction()
 
 set(vector_sources cpu/codes.c cpu/distances.c cpu/likelihood.c cpu/mixture.c cpu/moments.c cpu/multiply.c
-  cpu/product_all.c cpu/product_foreign.c cpu/product_pack.c cpu/search.c cpu/sums.c cpu/tree_build.c cpu/tree_search.c)
+  cpu/product_all.c cpu/product_foreign.c cpu/product_pack.c cpu/search.c cpu/sums.c cpu/tree_build.c cpu/tree_links.c
+  cpu/tree_round.c cpu/tree_search.c)
 add_cpu_variant(portable portable "${vector_sources}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mfma -mtune=skylake)

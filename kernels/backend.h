@@ -50,14 +50,35 @@ typedef struct neighbour_lists {
 /* Asks, for some positions, for their nearest points in other components. */
 typedef struct foreign_request {
     const int32_t *component; /* of every position */
-    int32_t components;
-    const int32_t *queries; /* ascending positions */
+    const int32_t *queries;   /* ascending positions */
     int32_t count;
-    int32_t wanted; /* at most the lists' width */
-    /* Per component, the squared length of a known way out, which a k-d tree lowers, and past which its lists
-     * may end. Otherwise, and with NULL, every list gets `wanted` entries if there are that many. */
-    double *bound;
+    int32_t wanted; /* at most the lists' width; every list gets that many if there are */
 } foreign_request;
+
+typedef struct position_range {
+    int32_t first, count;
+} position_range;
+
+/* Asks a k-d tree for links, which are pairs of positions and their squared distance. Each edge of the minimum tree
+ * that has an end p in the range, and is shorter than floor[p], is among them. A link's first end is in the range. */
+enum { MOST_LINKS = 32 };
+typedef struct link_request {
+    position_range range;
+    double *floor;     /* by position */
+    point_pair *links; /* room for MOST_LINKS for each position */
+} link_request;
+
+/* Asks a k-d tree for the shortest links from some positions to other components. It raises their floors. */
+enum { EXIT_WIDTH = 2 };
+typedef struct exit_request {
+    const int32_t *component; /* of every position */
+    const int32_t *queries;   /* ascending positions */
+    int32_t count;
+    double
+        *bound; /* per component, the squared length of a known way out. It is lowered, and no search goes far past */
+    double *floor;
+    point_pair *links; /* EXIT_WIDTH for each query; where there is none, both ends are the query */
+} exit_request;
 
 typedef struct centre_request {
     const double *centres; /* row-major */
@@ -157,6 +178,10 @@ typedef struct backend {
     mixkde_status (*search_foreign)(const kernel_run *run, point_search *search, const foreign_request *request,
                                     neighbour_lists *lists);
     void (*search_close)(point_search *search);
+    /* NULL without a k-d tree. It was opened as SEARCH_SPANNING or SEARCH_TREE. The first runs on the calling thread,
+     * and returns the number of links. It has covered every position before the second is called. */
+    int32_t (*search_links)(point_search *search, const link_request *request);
+    mixkde_status (*search_exits)(const kernel_run *run, point_search *search, const exit_request *request);
 
     /* Keeps points where the next two slots read them. NULL on back ends that read host memory. */
     mixkde_status (*points_upload)(const kernel_run *run, const point_set *points, void **resident);

@@ -47,7 +47,7 @@ mixkde_status mixkde_tree_build_matrix(const mixkde_matrix *x, int64_t n, int32_
 }
 
 double mixkde_tree_weight(const mixkde_tree *tree) {
-    return tree_weight(&tree->tree) * tree->unit;
+    return tree_weight(&tree->tree, 1) * tree->unit;
 }
 
 mixkde_status mixkde_tree_cut(const mixkde_tree *tree, int32_t groups, int32_t *labels, mixkde_error *error) {

@@ -8,8 +8,15 @@
 
 /* Speed alone. */
 
-/* `trees` and `cliffs`: neighbours listed for each point by the k-d tree and by a rescan. */
-enum { TREE_WIDTH = 4, RESCAN_WIDTH = 2, DUPLICATE_SAMPLE_STEP = 32, SMALL_TABLE = 4096 };
+/* `trees` and `cliffs`. A patch is left when a round joins no more than one in LEAST_PATCH_GAIN of its points. */
+enum {
+    LEAST_PATCH = 1024,
+    LARGEST_PATCH = 16384,
+    LEAST_PATCH_GAIN = 128,
+    PATCHES_PER_THREAD = 8,
+    PATCHES_PER_REPORT = 32
+};
+enum { DUPLICATE_SAMPLE_STEP = 32, SMALL_TABLE = 4096 };
 /* `clustered` and `cliffs`: the sieve's draft. A link is clear if it is this many times its row's rounding. */
 enum {
     MOST_DIRECT_ROWS = 200,

@@ -43,9 +43,10 @@ static mixkde_status label_components(const job_state *job, const spanning_tree 
     int32_t *parent;
     ALLOC(&pool, parent, tree->n);
     start_sets(parent, tree->n);
+#pragma omp parallel for num_threads(job->run.threads) if (tree->n > THREADED_GATHERS)
     for (int32_t e = 0; e < tree->n - 1; e++)
         if (!first_cut || edge_precedes(tree->row, tree->edges[e], *first_cut))
-            join_sets(parent, tree->edges[e].a, tree->edges[e].b);
+            join_sets_at_once(parent, tree->edges[e].a, tree->edges[e].b);
     const int32_t count = number_sets(parent, tree->n);
 #pragma omp parallel for num_threads(job->run.threads) if (tree->n > THREADED_GATHERS)
     for (int32_t p = 0; p < tree->n; p++)

@@ -41,6 +41,14 @@ static inline void join_sets(int32_t *link, int32_t a, int32_t b) {
         join_roots(link, a, b);
 }
 
+/* Threads may call it at once. The lower root stays, and sizes are not kept. */
+static inline void join_sets_at_once(int32_t *link, int32_t a, int32_t b) {
+    for (int32_t root = -1; (a = find_root(link, a)) != (b = find_root(link, b)); root = -1)
+        if (__atomic_compare_exchange_n(&link[GREATER(a, b)], &root, LESSER(a, b), true, __ATOMIC_RELAXED,
+                                        __ATOMIC_RELAXED))
+            return;
+}
+
 /* Gives the sets the numbers from 1, and returns how many there are. Only set_number may follow. */
 static inline int32_t number_sets(int32_t *link, int32_t n) {
     int32_t count = 0;

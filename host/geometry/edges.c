@@ -1,6 +1,7 @@
 #include "host/geometry/edges.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static int compare_edges(const void *left, const void *right, void *row) {
     const tree_edge *a = left, *b = right;
@@ -31,5 +32,25 @@ mixkde_status sort_edge_list(job_state *job, memory_pool *pool, const int32_t *r
             begin = end;
         }
     *sorted = copy;
+    return MIXKDE_OK;
+}
+
+mixkde_status reserve_edges(edge_list *list, int32_t more) {
+    if (list->edges && more <= list->room - list->count)
+        return MIXKDE_OK;
+    const int64_t room = 2 * ((int64_t)list->count + more) + 64;
+    tree_edge *grown = room > INT32_MAX ? NULL : pool_grow(&list->pool, list->edges, list->count, room, sizeof *grown);
+    if (!grown)
+        return MIXKDE_ERR_MEMORY;
+    list->edges = grown;
+    list->room = (int32_t)room;
+    return MIXKDE_OK;
+}
+
+mixkde_status append_edges(edge_list *list, const tree_edge *edges, int32_t count) {
+    TRY(reserve_edges(list, count));
+    if (count)
+        memcpy(list->edges + list->count, edges, (size_t)count * sizeof *edges);
+    list->count += count;
     return MIXKDE_OK;
 }

@@ -34,4 +34,15 @@ static inline mixkde_status sort_edges(job_state *job, memory_pool *pool, const 
     return sort_edge_list(job, pool, tree->row, tree->edges, tree->n - 1, sorted);
 }
 
+typedef struct edge_list {
+    memory_pool pool;
+    tree_edge *edges;
+    int32_t count, room;
+} edge_list;
+
+/* Makes room for `more` edges past its count. */
+mixkde_status reserve_edges(edge_list *list, int32_t more);
+
+mixkde_status append_edges(edge_list *list, const tree_edge *edges, int32_t count);
+
 #endif

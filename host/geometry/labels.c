@@ -5,7 +5,7 @@
 
 typedef struct group_rank {
     double size;
-    int32_t first_row, label;
+    int32_t rows, first_row, label;
 } group_rank;
 
 static int compare_ranks(const void *left, const void *right) {
@@ -23,12 +23,17 @@ static mixkde_status rank(int32_t *labels, int64_t n, int32_t count, int32_t kep
     ALLOC(&pool, ranks, count);
     ALLOC_ZEROED(&pool, renamed, (int64_t)count + 1);
     for (int32_t g = 0; g < count; g++)
-        ranks[g] = (group_rank){0, INT32_MAX, g + 1};
+        ranks[g] = (group_rank){0, 0, INT32_MAX, g + 1};
     for (int64_t row = n - 1; row >= 0; row--)
         if (labels[row] > 0) {
-            ranks[labels[row] - 1].size += weights ? weights[row] : 1;
-            ranks[labels[row] - 1].first_row = (int32_t)row;
+            group_rank *own = &ranks[labels[row] - 1];
+            if (weights)
+                own->size += weights[row];
+            own->rows++;
+            own->first_row = (int32_t)row;
         }
+    for (int32_t g = 0; !weights && g < count; g++)
+        ranks[g].size = ranks[g].rows;
     qsort(ranks, (size_t)count, sizeof *ranks, compare_ranks);
     for (int32_t g = 0; g < LESSER(kept, count); g++) {
         renamed[ranks[g].label] = g + 1;

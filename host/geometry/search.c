@@ -13,7 +13,8 @@ void search_release(open_search *search) {
 /* Finds each row's nearest squared distance, or NaN where the pass proves none. */
 static mixkde_status trial_search(job_state *job, const backend *engine, const point_set *points, double *nearest) {
     SCOPED_POOL(pool);
-    neighbour_lists lists = {.width = TREE_WIDTH};
+    enum { TRIAL_WIDTH = 4 };
+    neighbour_lists lists = {.width = TRIAL_WIDTH};
     ALLOC(&pool, lists.position, (int64_t)points->n * lists.width);
     ALLOC(&pool, lists.squared, (int64_t)points->n * lists.width);
     ALLOC(&pool, lists.floor, points->n);
@@ -63,7 +64,7 @@ static mixkde_status complete_lists(job_state *job, open_search *search, int32_t
         if (search->lists.position[(int64_t)p * search->lists.width + count - 1] < 0)
             queries[short_lists++] = p;
     }
-    const foreign_request request = {own, n, queries, short_lists, count, NULL};
+    const foreign_request request = {own, queries, short_lists, count};
     return short_lists ? search->engine->search_foreign(&job->run, search->state, &request, &search->lists) : MIXKDE_OK;
 }
 
@@ -125,7 +126,7 @@ mixkde_status attach_to_nearest(job_state *job, const point_set *points, int32_t
         if (!assigned[p])
             queries[listed++] = p;
     }
-    const foreign_request request = {assigned, 2, queries, count, 1, NULL};
+    const foreign_request request = {assigned, queries, count, 1};
     TRY(search.engine->search_foreign(&job->run, search.state, &request, &search.lists));
     for (int32_t i = 0; i < count; i++)
         labels[row[queries[i]]] = labels[row[search.lists.position[queries[i]]]];

@@ -3,7 +3,7 @@
 
 #include "host/base/machine.h"
 #include "host/base/random.h"
-#include "host/geometry/boruvka.h"
+#include "host/geometry/boruvka/boruvka.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/sift/sift.h"
 
@@ -104,14 +104,16 @@ mixkde_status build_tree(job_state *job, memory_pool *pool, const point_set *poi
     return matter ? tree_with_duplicates(job, points, kind, tree) : tree_in_space(job, points, kind, tree);
 }
 
-double tree_weight(const spanning_tree *tree) {
+double tree_weight(const spanning_tree *tree, int threads) {
     double longest = 0;
+#pragma omp parallel for simd reduction(max : longest) num_threads(threads) if (parallel : tree->n > THREADED_VALUES)
     for (int32_t e = 0; e < tree->n - 1; e++)
         longest = GREATER(longest, tree->edges[e].squared);
     if (longest == 0)
         return 0;
     const double scale = ldexp(1, 29 - ilogb(sqrt(longest)));
     int64_t words[3] = {0};
+#pragma omp parallel for reduction(+ : words[:3]) num_threads(threads) if (tree->n > THREADED_GATHERS)
     for (int32_t e = 0; e < tree->n - 1; e++) {
         double rest = sqrt(tree->edges[e].squared) * scale;
         for (int w = 0; w < 3; w++) {

@@ -10,6 +10,6 @@ mixkde_status build_tree(job_state *job, memory_pool *pool, const point_set *poi
 double tree_memory(double n, double d);
 /* Adds the lengths in a long fixed-point accumulator (Kulisch), of 90 bits, so that their order does not matter. O(n).
  */
-double tree_weight(const spanning_tree *tree);
+double tree_weight(const spanning_tree *tree, int threads);
 
 #endif

@@ -108,7 +108,7 @@ static mixkde_status describe_tree(job_state *job, const point_clustering *clust
     mixkde_result *view = &result->view;
     tree_edge longest[2 * SHOWN_EDGES];
     double *lengths, *linkage;
-    view->tree_weight = tree_weight(tree) * unit;
+    view->tree_weight = tree_weight(tree, job->run.threads) * unit;
     view->longest_count = LESSER(tree->n - 1, SHOWN_EDGES + LESSER(clustering->groups, SHOWN_EDGES));
     ALLOC(&result->pool, lengths, view->longest_count);
     longest_edges(tree, view->longest_count, longest);

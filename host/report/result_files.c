@@ -9,27 +9,26 @@
 
 #include <string.h>
 
-enum { ROWS_PER_REPORT = 1 << 20 };
+enum { ROWS_PER_REPORT = 1000000 };
 
-/* Adds one to a number in text that ends at `end`, and returns its start. */
-static char *count_up(char *start, char *end) {
-    while (end > start && end[-1] == '9')
-        *--end = '0';
-    end[-1] = (char)(end > start ? end[-1] + 1 : '1');
-    return LESSER(start, end - 1);
-}
-
+/* The rows' numbers share all but their last three digits in runs of a thousand. */
 static mixkde_status put_labels(job_state *job, const mixkde_result *result, text_sink *sink) {
-    enum { COPIED = 16, LINE_BYTES = COPIED + DECIMAL_BYTES + 2, BATCH = 1024 };
-    char counter[2 * COPIED] = "", *end = counter + COPIED, *start = end;
+    enum { COPIED = 16, LINE_BYTES = COPIED + DECIMAL_BYTES + 2, RUN = 1000 };
     put_text(sink, "row,group\n");
-    for (int64_t first = 0; first < result->rows; first += BATCH) {
-        char *room = sink_room(sink, (size_t)BATCH * LINE_BYTES), *next = room;
-        for (int64_t row = first; room && row < LESSER(first + BATCH, result->rows); row++) {
-            const int32_t label = result->labels[row];
-            start = count_up(start, end);
-            memcpy(next, start, COPIED);
-            next += end - start;
+    for (int64_t first = 0; first <= result->rows; first += RUN) {
+        char *room = sink_room(sink, (size_t)RUN * LINE_BYTES), *next = room, thousands[DECIMAL_BYTES] = "";
+        const ptrdiff_t shared = integer_write(thousands, first / RUN) - thousands;
+        for (int32_t last = !first; room && last < RUN && first + last <= result->rows; last++) {
+            const int32_t label = result->labels[first + last - 1];
+            if (first) {
+                memcpy(next, thousands, COPIED);
+                next += shared;
+                *next++ = (char)('0' + last / 100);
+                *next++ = (char)('0' + last / 10 % 10);
+                *next++ = (char)('0' + last % 10);
+            } else {
+                next = integer_write(next, last);
+            }
             *next++ = ',';
             if (label >= 10)
                 next = integer_write(next, label);

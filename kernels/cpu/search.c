@@ -10,6 +10,7 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
     TRY(VARIANT(tree_build)(run, search));
     search->head.row = search->tree.row;
     const bool open = kind == SEARCH_ANY || kind == SEARCH_SPANNING;
+    const bool spans = kind == SEARCH_SPANNING || kind == SEARCH_TREE;
     const double setup = kind == SEARCH_SPANNING ? SIEVE_ROW_COST : 0;
     if (points->d > TREE_COLUMNS)
         kind = SEARCH_PRODUCTS;
@@ -23,7 +24,7 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
         kind = tree_cost < VARIANT(products_cost)(search, radius) + setup ? SEARCH_TREE : SEARCH_PRODUCTS;
     }
     search->head.kind = kind;
-    return MIXKDE_OK;
+    return spans && kind == SEARCH_TREE ? VARIANT(tree_round)(run, search) : MIXKDE_OK;
 }
 
 mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, neighbour_lists *lists) {

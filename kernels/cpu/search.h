@@ -20,9 +20,19 @@ typedef struct space_tree {
     int32_t *row;
     int32_t node_count;
     tree_node *nodes;
-    double *boxes;  /* per node, d lows then d highs */
-    float *spacing; /* per position, the square root of its first floor, over the magnitude */
+    double *boxes; /* per node, d lows then d highs */
 } space_tree;
+
+/* The tree's columns and boxes again, centred, scaled by a power of 2 and rounded. Rounding is monotone, so a rounded
+ * box holds its rounded points. */
+typedef struct rounded_tree {
+    double scale;           /* 0 where the points span too little */
+    float *columns, *boxes; /* a leaf's worth of values may be read past any position */
+    float *spacing;         /* per position, the square root of its first floor, over the magnitude */
+} rounded_tree;
+
+/* Smaller rounded coordinates are 0, so that no square is subnormal. No larger one is past the inverse. */
+#define LEAST_ROUNDED 0x1p-40F
 
 /* Positions in panels of FLOAT_LANES, coordinate by coordinate; see filter.h for the arithmetic. */
 typedef struct product_set {
@@ -37,6 +47,7 @@ typedef struct cpu_search {
     point_search head;
     point_set points;
     space_tree tree;
+    rounded_tree rounded;
     product_set products;
 } cpu_search;
 
@@ -44,6 +55,9 @@ mixkde_status VARIANT(tree_build)(const kernel_run *run, cpu_search *search);
 void VARIANT(tree_box)(const space_tree *tree, int32_t begin, int32_t end, double *box);
 /* Searches from a few places. Returns the vector operations per point, and a typical squared search radius. */
 double VARIANT(tree_probe)(const cpu_search *search, double *radius);
+mixkde_status VARIANT(tree_round)(const kernel_run *run, cpu_search *search);
+/* Exact lists for up to LANES positions, as the first of `lists`. */
+void VARIANT(tree_lists)(const space_tree *tree, position_range range, neighbour_lists *lists);
 mixkde_status VARIANT(tree_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists);
 mixkde_status VARIANT(tree_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
                                     neighbour_lists *lists);
@@ -55,22 +69,6 @@ mixkde_status VARIANT(products_pack)(const kernel_run *run, cpu_search *search);
 mixkde_status VARIANT(products_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists);
 mixkde_status VARIANT(products_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
                                         neighbour_lists *lists);
-
-/* Threads share a component's bound. The order of updates changes the work done, never the shortest way out. */
-static inline double bound_read(const foreign_request *request, int32_t position) {
-    double bound = INFINITY;
-    if (request->bound)
-        __atomic_load(&request->bound[request->component[position]], &bound, __ATOMIC_RELAXED);
-    return bound;
-}
-
-static inline void bound_lower(const foreign_request *request, int32_t position, double squared) {
-    double seen = bound_read(request, position);
-    while (request->bound && squared < seen &&
-           !__atomic_compare_exchange(&request->bound[request->component[position]], &seen, &squared, true,
-                                      __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
-    }
-}
 
 /* The component of all of the positions [begin, end), or -1. */
 static inline int32_t common_component(const int32_t *component, int64_t begin, int64_t end) {

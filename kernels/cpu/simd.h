@@ -112,6 +112,12 @@ INLINE vdouble vd_max(vdouble a, vdouble b) {
 INLINE vfloat vf_max(vfloat a, vfloat b) {
     return X86(max_ps)(a, b);
 }
+INLINE vfloat vf_min(vfloat a, vfloat b) {
+    return X86(min_ps)(a, b);
+}
+INLINE vfloat vf_sqrt(vfloat a) {
+    return X86(sqrt_ps)(a);
+}
 #else
 INLINE vdouble vd_min(vdouble a, vdouble b) {
     return vd_select(a < b, a, b);
@@ -121,6 +127,12 @@ INLINE vdouble vd_max(vdouble a, vdouble b) {
 }
 INLINE vfloat vf_max(vfloat a, vfloat b) {
     return (vfloat)(((a > b) & (vint)a) | ((a <= b) & (vint)b));
+}
+INLINE vfloat vf_min(vfloat a, vfloat b) {
+    return (vfloat)(((a < b) & (vint)a) | ((a >= b) & (vint)b));
+}
+INLINE vfloat vf_sqrt(vfloat a) {
+    return (vfloat){sqrtf(a[0]), sqrtf(a[1]), sqrtf(a[2]), sqrtf(a[3])};
 }
 #endif
 

@@ -10,6 +10,8 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
 mixkde_status VARIANT(search_all)(const kernel_run *run, point_search *head, neighbour_lists *lists);
 mixkde_status VARIANT(search_foreign)(const kernel_run *run, point_search *head, const foreign_request *request,
                                       neighbour_lists *lists);
+int32_t VARIANT(tree_links)(point_search *head, const link_request *request);
+mixkde_status VARIANT(tree_exits)(const kernel_run *run, point_search *head, const exit_request *request);
 mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, void *resident,
                                      const double *centres, int32_t count, double *squared);
 mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *points, void *resident,

@@ -47,22 +47,17 @@ static void swap_positions(const space_tree *tree, const int32_t *left, const in
     }
 }
 
-/* Lists the positions from *next on that are on the wrong side of the cut, until a batch is full. */
+/* Lists the positions from *next on that are on the wrong side of the cut, until it has at least half a batch. */
 INLINE int list_misplaced(const double *column, double cut, bool belongs_below, int32_t *next, int32_t end,
-                          int32_t *found) {
-    int count = 0;
+                          int32_t *found, int count) {
     int32_t p = *next;
-#if VECTOR_BYTES == 64
-    for (; p + LANES <= end && count + LANES <= SWAP_BATCH; p += LANES) {
-        const vmask below = vd_less(vd_load(column + p), vd_all(cut)), wrong = belongs_below ? (vmask)~below : below;
-        const __m256i positions = _mm256_add_epi32(_mm256_set1_epi32(p), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-        _mm256_storeu_si256((__m256i *)(found + count), _mm256_maskz_compress_epi32(wrong, positions));
-        count += __builtin_popcount(wrong);
-    }
-#endif
-    for (; p < end && count < SWAP_BATCH; p++) {
-        found[count] = p;
-        count += (column[p] < cut) != belongs_below;
+    for (; p < end && count < SWAP_BATCH / 2; p += LESSER(end - p, 64)) {
+        const int32_t length = LESSER(end - p, 64);
+        uint64_t below = 0;
+        for (int32_t i = 0; i < length; i += LANES)
+            below |= (uint64_t)vmask_bits(vd_less(vd_load(column + p + i), vd_all(cut))) << i;
+        for (uint64_t wrong = (belongs_below ? ~below : below) & ~0ULL >> (64 - length); wrong; wrong &= wrong - 1)
+            found[count++] = p + __builtin_ctzll(wrong);
     }
     *next = p;
     return count;
@@ -76,10 +71,13 @@ static int32_t partition(const space_tree *tree, const double *column, double cu
     for (; p < end; p++)
         middle += column[p] < cut;
     int32_t left[SWAP_BATCH], right[SWAP_BATCH], next_left = begin, next_right = middle;
-    for (int count; (count = list_misplaced(column, cut, true, &next_left, middle, left)) > 0;) {
-        const int matched = list_misplaced(column, cut, false, &next_right, end, right);
-        swap_positions(tree, left, right,
-                       LESSER(count, matched)); /* both sides hold equally many, so their batches match */
+    for (int lefts = 0, rights = 0;;) { /* both sides hold equally many */
+        lefts = list_misplaced(column, cut, true, &next_left, middle, left, lefts);
+        rights = list_misplaced(column, cut, false, &next_right, end, right, rights);
+        const int count = LESSER(lefts, rights);
+        if (!count)
+            break;
+        swap_positions(tree, left + (lefts -= count), right + (rights -= count), count);
     }
     return middle;
 }
@@ -114,16 +112,21 @@ static int32_t divide(const space_tree *tree, int32_t *middles, int32_t slot, in
     if (end - begin <= LEAF_SIZE)
         return 1;
     const int32_t middle = middles[slot] = split(tree, begin, end, depth);
-    if (end - begin < TASK_SIZE)
-        return 1 + divide(tree, middles, middle - 1, begin, middle, depth + 1) +
-               divide(tree, middles, middle, middle, end, depth + 1);
-    int32_t left = 0, right = 0;
-#pragma omp task shared(left)
-    left = divide(tree, middles, middle - 1, begin, middle, depth + 1);
-#pragma omp task shared(right)
-    right = divide(tree, middles, middle, middle, end, depth + 1);
-#pragma omp taskwait
-    return 1 + left + right;
+    return 1 + divide(tree, middles, middle - 1, begin, middle, depth + 1) +
+           divide(tree, middles, middle, middle, end, depth + 1);
+}
+
+/* No task waits for another, since a waiting thread would run only its own children. */
+static void divide_in_tasks(space_tree *tree, int32_t *middles, int32_t slot, int32_t begin, int32_t end, int depth) {
+    int32_t nodes = 0;
+    for (; end - begin >= TASK_SIZE; nodes++) {
+        const int32_t middle = middles[slot] = split(tree, begin, end, depth++);
+#pragma omp task
+        divide_in_tasks(tree, middles, middle, middle, end, depth);
+        end = middle;
+        slot = middle - 1;
+    }
+    __atomic_fetch_add(&tree->node_count, nodes + divide(tree, middles, slot, begin, end, depth), __ATOMIC_RELAXED);
 }
 
 /* Writes the nodes in preorder and returns the next free one. */
@@ -197,7 +200,7 @@ mixkde_status VARIANT(tree_build)(const kernel_run *run, cpu_search *search) {
                 tree->columns[k * tree->stride + row] = coordinate_of(points, row, chosen[k]);
         }
 #pragma omp single
-        tree->node_count = divide(tree, middles, 0, 0, tree->n, 0);
+        divide_in_tasks(tree, middles, 0, 0, tree->n, 0);
     }
     if (points->d > TREE_COLUMNS) /* only the order is needed */
         return MIXKDE_OK;

@@ -246,22 +246,24 @@ double VARIANT(tree_probe)(const cpu_search *search, double *radius) {
     return distances * (3.0 * tree->d + 2) / (PROBE_PACKETS * LANES);
 }
 
+void VARIANT(tree_lists)(const space_tree *tree, position_range range, neighbour_lists *lists) {
+    packet p;
+    search_run(tree, &p, range.first, lists->width);
+    for (int lane = 0; lane < range.count; lane++)
+        save(&p, lane, lane, lists);
+}
+
 mixkde_status VARIANT(tree_all)(const kernel_run *run, cpu_search *search, neighbour_lists *lists) {
-    space_tree *tree = &search->tree;
-    if (!tree->spacing)
-        ALLOC(&search->head.pool, tree->spacing, tree->n);
+    const space_tree *tree = &search->tree;
     const int32_t packets = (tree->n + LANES - 1) / LANES;
-    const double unit = search->points.magnitude > 0 ? 1 / search->points.magnitude : 1;
     for (int32_t done = 0; done < packets; done += PACKETS_PER_REPORT) {
         TRY(run_advance(run, (double)done / packets));
 #pragma omp parallel for schedule(dynamic, 64) num_threads(run->threads) if (packets > THREADED_PACKETS)
         for (int32_t i = done; i < LESSER(done + PACKETS_PER_REPORT, packets); i++) {
             packet p;
             search_run(tree, &p, i * LANES, lists->width);
-            for (int32_t lane = 0, query = i * LANES; lane < LANES && query < tree->n; lane++, query++) {
+            for (int32_t lane = 0, query = i * LANES; lane < LANES && query < tree->n; lane++, query++)
                 save(&p, lane, query, lists);
-                tree->spacing[query] = (float)(sqrt(lists->floor[query]) * unit);
-            }
         }
     }
     return MIXKDE_OK;
@@ -279,15 +281,37 @@ static void mark_components(const kernel_run *run, const space_tree *tree, const
                 nodes[node + 1].component == nodes[nodes[node].right].component ? nodes[node + 1].component : -1;
 }
 
+/* Threads share a component's bound. The order of updates changes the work done, never the shortest way out. */
+static void lower_bound(double *bound, double squared) {
+    double seen;
+    __atomic_load(bound, &seen, __ATOMIC_RELAXED);
+    while (squared < seen &&
+           !__atomic_compare_exchange(bound, &seen, &squared, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+}
+
 /* Looking a little past the bound raises the floor enough to spare the point most later rounds. */
-static double reach_of(const cpu_search *search, const foreign_request *request, int32_t query) {
-    const double bound = bound_read(request, query);
-    const double spacing = search->tree.spacing ? search->tree.spacing[query] * search->points.magnitude : 0;
+static double reach_of(const cpu_search *search, const exit_request *request, int32_t query) {
+    const double spacing = search->rounded.spacing[query] * search->points.magnitude;
+    double bound;
+    __atomic_load(&request->bound[request->component[query]], &bound, __ATOMIC_RELAXED);
     return bound + LESSER(bound, spacing * spacing) * 2 / search->tree.d;
 }
 
-mixkde_status VARIANT(tree_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
-                                    neighbour_lists *lists) {
+static void save_exits(const packet *p, int lane, int64_t entry, const exit_request *request) {
+    const int32_t query = request->queries[entry];
+    for (int slot = 0; slot < EXIT_WIDTH; slot++) {
+        const int32_t other = position_of(p->key[slot][lane]);
+        request->links[entry * EXIT_WIDTH + slot] =
+            (point_pair){query, other < 0 ? query : other, p->squared[slot][lane]};
+    }
+    request->floor[query] = p->squared[EXIT_WIDTH - 1][lane];
+    lower_bound(&request->bound[request->component[query]], p->squared[0][lane]);
+}
+
+/* The answers go to `exits` or, without that, to `lists`. */
+static mixkde_status search_outside(const kernel_run *run, const cpu_search *search, const foreign_request *request,
+                                    const exit_request *exits, neighbour_lists *lists) {
     const space_tree *tree = &search->tree;
     mark_components(run, tree, request->component);
     const int32_t packets = (request->count + LANES - 1) / LANES;
@@ -300,17 +324,29 @@ mixkde_status VARIANT(tree_foreign)(const kernel_run *run, cpu_search *search, c
             vdouble reach = {0};
             for (int lane = 0; lane < LANES; lane++) {
                 queries[lane] = request->queries[LESSER(i * LANES + lane, request->count - 1)];
-                reach[lane] = reach_of(search, request, queries[lane]);
+                reach[lane] = exits ? reach_of(search, exits, queries[lane]) : INFINITY;
             }
             p.components = request->component;
             p.wanted = request->wanted;
             start(tree, &p, queries, reach);
             walk(tree, &p);
-            for (int lane = 0; lane < LANES; lane++) {
-                save(&p, lane, queries[lane], lists);
-                bound_lower(request, queries[lane], p.squared[0][lane]);
-            }
+            for (int lane = 0; lane < LANES && i * LANES + lane < request->count; lane++)
+                if (exits)
+                    save_exits(&p, lane, i * LANES + lane, exits);
+                else
+                    save(&p, lane, queries[lane], lists);
         }
     }
     return MIXKDE_OK;
+}
+
+mixkde_status VARIANT(tree_foreign)(const kernel_run *run, cpu_search *search, const foreign_request *request,
+                                    neighbour_lists *lists) {
+    return search_outside(run, search, request, NULL, lists);
+}
+
+mixkde_status VARIANT(tree_exits)(const kernel_run *run, point_search *head, const exit_request *request) {
+    return search_outside(run, (cpu_search *)head,
+                          &(foreign_request){request->component, request->queries, request->count, EXIT_WIDTH}, request,
+                          NULL);
 }

@@ -59,13 +59,15 @@ const char *device_failure(const void *device) {
     return static_cast<const device_state *>(device)->failure;
 }
 
-const backend TABLE = {BACKEND_ABI,     CUDA_BACKEND_NAME, "gpu",         0,           device_open,
-                       device_failure,  device_close,      sort,          search_open, search_all,
-                       search_foreign,  search_close,      points_upload, points_free, distance_rows,
-                       nearest_centres, kernel_sums,       cell_moments,
+const backend TABLE = {BACKEND_ABI,   CUDA_BACKEND_NAME, "gpu",          0,
+                       device_open,   device_failure,    device_close,   sort,
+                       search_open,   search_all,        search_foreign, search_close,
+                       nullptr,       nullptr,           points_upload,  points_free,
+                       distance_rows, nearest_centres,   kernel_sums,    cell_moments,
                        nullptr, // binning would add floats atomically, in no fixed order
-                       nullptr,         nullptr,           nullptr,       nullptr,     nullptr,
-                       sieve_range,     codes_upload,      codes_free,    sieve};
+                       nullptr,       nullptr,           nullptr,        nullptr,
+                       nullptr,       sieve_range,       codes_upload,   codes_free,
+                       sieve};
 
 } // namespace
 } // namespace mixkde

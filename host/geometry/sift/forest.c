@@ -57,15 +57,3 @@ mixkde_status span_directly(job_state *job, const point_set *points, sorted_fore
     }
     return absorb_edges(job, forest, best, points->n - 1);
 }
-
-mixkde_status reserve_edges(edge_list *list, int32_t more) {
-    if (list->edges && more <= list->room - list->count)
-        return MIXKDE_OK;
-    const int64_t room = 2 * ((int64_t)list->count + more) + 64;
-    tree_edge *grown = room > INT32_MAX ? NULL : pool_grow(&list->pool, list->edges, list->count, room, sizeof *grown);
-    if (!grown)
-        return MIXKDE_ERR_MEMORY;
-    list->edges = grown;
-    list->room = (int32_t)room;
-    return MIXKDE_OK;
-}

@@ -18,13 +18,4 @@ mixkde_status absorb_edges(job_state *job, sorted_forest *forest, const tree_edg
 /* Prim's algorithm (1957) over all pairs, for a few points. */
 mixkde_status span_directly(job_state *job, const point_set *points, sorted_forest *forest);
 
-typedef struct edge_list {
-    memory_pool pool;
-    tree_edge *edges;
-    int32_t count, room;
-} edge_list;
-
-/* Makes room for `more` edges past its count. */
-mixkde_status reserve_edges(edge_list *list, int32_t more);
-
 #endif

@@ -150,11 +150,7 @@ static void take_hits(void *user, int thread, const point_pair *hits, int32_t co
 static mixkde_status collect_findings(sift_pass *pass) {
     for (settler *own = pass->settlers; own < pass->settlers + pass->job->run.threads; own++) {
         TRY(own->status);
-        TRY(reserve_edges(&pass->light, own->light.count));
-        if (own->light.count)
-            memcpy(pass->light.edges + pass->light.count, own->light.edges,
-                   (size_t)own->light.count * sizeof(tree_edge));
-        pass->light.count += own->light.count;
+        TRY(append_edges(&pass->light, own->light.edges, own->light.count));
         pass->false_alarms += (double)own->false_alarms;
         own->false_alarms = own->light.count = 0;
     }

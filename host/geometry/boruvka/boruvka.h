@@ -1,6 +1,6 @@
 /* The exact tree in few dimensions, from a search by a k-d tree. */
-#ifndef HOST_GEOMETRY_BORUVKA_H
-#define HOST_GEOMETRY_BORUVKA_H
+#ifndef HOST_GEOMETRY_BORUVKA_BORUVKA_H
+#define HOST_GEOMETRY_BORUVKA_BORUVKA_H
 
 #include "host/geometry/edges.h"
 #include "host/geometry/search.h"

@@ -1,0 +1,40 @@
+/* A round of Borůvka's algorithm (1926) on a list of links, in O(links + components). */
+#ifndef HOST_GEOMETRY_BORUVKA_ROUND_H
+#define HOST_GEOMETRY_BORUVKA_ROUND_H
+
+#include "host/geometry/edges.h"
+
+enum { NO_LINK = -1 };
+
+/* The positions outside the range count as one more component, which none may join. */
+typedef struct link_graph {
+    const int32_t *row;
+    position_range range;
+    int32_t *component; /* of each position in the range */
+    int32_t components;
+    tree_edge *links;
+    int32_t link_count;
+    tree_edge *taken;
+    int32_t taken_count;
+    /* per component */
+    int32_t *best; /* its first link in the edge order */
+    double *bound; /* the squared length of that */
+    uint64_t *best_rows;
+    int32_t *parent, *name;
+} link_graph;
+
+static inline bool in_range(position_range range, int32_t position) {
+    return (uint32_t)(position - range.first) < (uint32_t)range.count;
+}
+
+mixkde_status start_graph(memory_pool *pool, int32_t components, link_graph *graph);
+
+/* Drops the links from `first` on that stay in a component, and offers the others to their ends' components. With a
+ * `first` of 0, those forget their earlier offers. */
+void offer_links(link_graph *graph, int32_t first);
+
+/* Each component that has a best link takes it. `name` gets each one's new number, and their count is returned; the
+ * positions and `components` are left as they were. */
+int32_t take_best_links(link_graph *graph);
+
+#endif
