@@ -21,10 +21,11 @@ enum {
     THREADED_CODES = 768, /* points */
     THREADED_PACKETS = 256
 };
-/* A tree's operations wait on branches, and its later rounds repeat part of the first. */
+/* A tree's operations wait on branches. */
 static const double TREE_OPERATION_COST = 3;
-/* In few dimensions the sieve's pass takes about as long as the products', and its draft adds this much for a row. */
-static const double SIEVE_ROW_COST = 20000;
+/* For a spanning tree the walk is in single precision. In few dimensions the sieve's pass takes about as long as the
+ * products', and its draft adds so much for a row, and for a row and the root of their number. */
+static const double ROUNDED_OPERATION_COST = 1.33, SIEVE_ROW_COST = 30000, SIEVE_ROOT_COST = 130;
 
 /* `densities`. */
 enum { THREADED_NODES = 1 << 16, THREADED_TERMS = 200000 };

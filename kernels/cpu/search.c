@@ -11,7 +11,7 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
     search->head.row = search->tree.row;
     const bool open = kind == SEARCH_ANY || kind == SEARCH_SPANNING;
     const bool spans = kind == SEARCH_SPANNING || kind == SEARCH_TREE;
-    const double setup = kind == SEARCH_SPANNING ? SIEVE_ROW_COST : 0;
+    const double setup = kind == SEARCH_SPANNING ? SIEVE_ROW_COST + SIEVE_ROOT_COST * sqrt(points->n) : 0;
     if (points->d > TREE_COLUMNS)
         kind = SEARCH_PRODUCTS;
     else if (open && points->d <= ALWAYS_TREE_COLUMNS)
@@ -20,7 +20,8 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
         TRY(VARIANT(products_plan)(run, search));
     if (kind != SEARCH_TREE && kind != SEARCH_PRODUCTS) {
         double radius = 0;
-        const double tree_cost = TREE_OPERATION_COST * VARIANT(tree_probe)(search, &radius);
+        const double tree_cost =
+            (spans ? ROUNDED_OPERATION_COST : TREE_OPERATION_COST) * VARIANT(tree_probe)(search, &radius);
         kind = tree_cost < VARIANT(products_cost)(search, radius) + setup ? SEARCH_TREE : SEARCH_PRODUCTS;
     }
     search->head.kind = kind;
