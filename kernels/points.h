@@ -9,7 +9,7 @@
 extern "C" {
 #endif
 
-/* Points with no more coordinates than the first are always plain. The second suits a buffer on the stack. */
+/* Covariates with no more coordinates than the first are always plain. The second suits a buffer on the stack. */
 enum { PLAIN_COLUMNS = 24, PART_VALUES = 256 };
 
 /* A row's length is `largest` / `inverse`. Dividing by the first overflows nothing, and makes multiples of a row equal.

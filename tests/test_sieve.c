@@ -10,7 +10,7 @@ SUITE(simulated_sieves);
 static long double true_distance(const point_set *points, int32_t a, int32_t b) {
     long double sum = 0;
     for (int32_t k = 0; k < points->d; k++) {
-        const long double gap = (long double)point_at(points, a)[k] - point_at(points, b)[k];
+        const long double gap = (long double)coordinate_of(points, a, k) - coordinate_of(points, b, k);
         sum += gap * gap;
     }
     return sqrtl(sum);

@@ -5,6 +5,7 @@
 #include "host/geometry/axes.h"
 #include "host/geometry/covariates.h"
 
+#include <float.h>
 #include <omp.h>
 
 enum { LEAST_COUNT = 16, MOST_COUNT = 256, BATCH_ROWS = 64 };
@@ -86,29 +87,46 @@ static double finish_row(const sketch_basis *basis, const double *centred, doubl
     return 2 * basis->drift * sqrt(whole) + (doubt < rest * rest ? doubt / rest : sqrt(doubt)) + LEAST_CODE_STEP;
 }
 
+/* Returns how far that moves it. */
+static double store_row(const point_set *sketched, int64_t row, const double *values) {
+    void *to = (void *)point_address(sketched, row);
+    if (sketched->x) {
+        memcpy(to, values, (size_t)sketched->d * sizeof *values);
+        return 0;
+    }
+    for (int32_t k = 0; k < sketched->d; k++)
+        ((float *)to)[k] = (float)values[k];
+    return 0x1p-23 * sqrt(squared_norm(values, sketched->d)) + (double)sketched->d * FLT_MIN;
+}
+
 static mixkde_status project(job_state *job, memory_pool *pool, const sketch_basis *basis, const point_set *points,
                              point_sketch *sketch) {
     SCOPED_POOL(scratch);
     const int64_t d = basis->d, count = basis->count;
-    double *x, *room;
-    ALLOC(pool, x, points->n * count);
+    const double magnitude = 4 * sqrt((double)d) * points->magnitude;
+    const mixkde_type type = magnitude > 1e-20 && magnitude < 1e30 ? MIXKDE_FLOAT32 : MIXKDE_FLOAT64;
+    char *x;
+    double *room;
+    ALLOC(pool, x, points->n * count * value_bytes(type));
     ALLOC(pool, sketch->slack, points->n);
-    ALLOC(&scratch, room, job->run.threads * d * BATCH_ROWS);
-    sketch->points = PLAIN_POINTS(x, points->n, basis->count, 4 * sqrt((double)d) * points->magnitude);
+    ALLOC(&scratch, room, job->run.threads * (d + count) * BATCH_ROWS);
+    sketch->points = points_in(&(mixkde_matrix){x, count, type}, points->n, basis->count);
+    sketch->points.magnitude = magnitude;
 #pragma omp parallel for schedule(dynamic) num_threads(job->run.threads)
     for (int64_t first = 0; first < points->n; first += BATCH_ROWS) {
         const int32_t rows = (int32_t)LESSER(BATCH_ROWS, points->n - first);
-        double *centred = room + omp_get_thread_num() * d * BATCH_ROWS;
+        double *centred = room + omp_get_thread_num() * (d + count) * BATCH_ROWS, *turned = centred + d * BATCH_ROWS;
         for (int64_t row = 0; row < rows; row++) {
             const double *point = read_point(points, first + row, centred + row * d);
             for (int64_t k = 0; k < d; k++)
                 centred[row * d + k] = point[k] - basis->centre[k];
         }
-        job->cpu->multiply(
-            &(kernel_run){.threads = 1}, /* it cannot fail */
-            &(product_request){centred, basis->axes, d, 1, rows, basis->d, basis->count, x + first * count});
-        for (int64_t row = 0; row < rows; row++)
-            sketch->slack[first + row] = finish_row(basis, centred + row * d, x + (first + row) * count);
+        job->cpu->multiply(&(kernel_run){.threads = 1}, /* it cannot fail */
+                           &(product_request){centred, basis->axes, d, 1, rows, basis->d, basis->count, turned});
+        for (int64_t row = 0; row < rows; row++) {
+            sketch->slack[first + row] = finish_row(basis, centred + row * d, turned + row * count);
+            sketch->slack[first + row] += store_row(&sketch->points, first + row, turned + row * count);
+        }
     }
     return MIXKDE_OK;
 }
