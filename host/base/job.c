@@ -74,6 +74,7 @@ void job_fork(const job_state *parent, job_state *child, mixkde_error *error) {
     child->warnings = NULL;
     child->options.progress = NULL;
     child->options.team = NULL;
+    child->options.checkpoint = NULL;
     child->gpu_tried = true;
     child->run.threads = 1;
     child->run.user = child;

@@ -37,6 +37,8 @@ enum { LEAST_BATCH_PAIRS = 8, BATCHES_PER_TASK = 32, THREADED_HITS = 4096 };
 /* Its sketch. For each coordinate, the costs of settling the rows that seem as near as the nearest, and of an axis. */
 enum { SKETCH_SAMPLE = 1024, SKETCH_PROBES = 64, ROWS_PER_SKETCH_AXIS = 256 };
 static const double SETTLING_COST = 80, PROJECTION_COST = 8;
+/* No benchmark: the time between two saves of a pass, which is the most that a kill loses. */
+static const double CHECKPOINT_SECONDS = 60;
 /* `densities`: from these sizes, binning beats sorting, and running sums beat direct ones. */
 enum { LEAST_BINNED = 20000, LEAST_SWEPT_TERMS = 1 << 22 };
 /* `models`: new rows are scaled in batches that fit the cache, and a few held rows are all measured without a search.

@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static mixkde_status read_weights_and_events(const command_line *line, mixkde_table *table, mixkde_data *data,
                                              mixkde_error *error) {
@@ -61,19 +62,30 @@ static mixkde_status save_model(const command_line *line, const mixkde_result *r
 static mixkde_status fit_table(const command_line *line, mixkde_table *table, mixkde_origin *origin, const char *folder,
                                mixkde_result **result, mixkde_error *error) {
     mixkde_data data;
+    mixkde_options options = line->options;
+    char checkpoint[2 * PATH_MAX + 32];
+    snprintf(checkpoint, sizeof checkpoint, "%s/.mixkde-tree", folder ? folder : "");
+    options.checkpoint = folder ? checkpoint : NULL;
     const double start = wall_seconds();
     mixkde_status status = read_data(line, table, &data, error);
     origin->detected = mixkde_table_detected(table);
     origin->read_seconds += wall_seconds() - start;
     note("Read %s: %s.", origin->input, origin->detected);
+    if (folder && access(checkpoint, F_OK) == 0)
+        note("%s holds a tree that was stopped. If it is of these covariates, the run carries on from there.",
+             checkpoint);
     if (status == MIXKDE_OK)
-        status = mixkde_fit(&data, &line->options, result, error);
+        status = mixkde_fit(&data, &options, result, error);
     if (status != MIXKDE_OK) { /* a wrong guess about the table may be the cause */
         note_table_warnings(table);
         return status;
     }
     TRY(deliver_result(line, *result, &data, origin, folder, error));
-    return line->save ? save_model(line, *result, &data, error) : MIXKDE_OK;
+    if (line->save)
+        TRY(save_model(line, *result, &data, error));
+    if ((*result)->checkpointed)
+        unlink(checkpoint);
+    return MIXKDE_OK;
 }
 
 /* On success the result is trimmed to its summary. */

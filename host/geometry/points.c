@@ -59,6 +59,44 @@ mixkde_status select_points(memory_pool *pool, const point_set *points, const in
     return MIXKDE_OK;
 }
 
+static bool fill_bytes(const point_set *points, int64_t point, uint8_t *bytes) {
+    int whole = true;
+    for (int32_t first = 0; first < points->d; first += PART_VALUES) {
+        double room[PART_VALUES];
+        const int32_t count = LESSER(PART_VALUES, points->d - first);
+        const double *x = point_part(points, point, first, count, room);
+        for (int32_t k = 0; k < count; k++) {
+            const int32_t value = (int32_t)x[k];
+            whole &= ((double)value == x[k]) & (value >= 0);
+            bytes[first + k] = (uint8_t)value;
+        }
+    }
+    return whole;
+}
+
+mixkde_status narrow_to_bytes(const job_state *job, memory_pool *pool, point_set *points) {
+    enum { TRIED_POINTS = 64 };
+    const int64_t n = points->n, d = points->d;
+    uint8_t *bytes;
+    bool whole =
+        d > PLAIN_COLUMNS && stored_point_bytes(points) > d && points->magnitude >= 1 && points->magnitude <= UINT8_MAX;
+    ALLOC(pool, bytes, d);
+    for (int64_t i = 0; whole && i < TRIED_POINTS; i++)
+        whole = fill_bytes(points, i * n / TRIED_POINTS, bytes);
+    if (!whole)
+        return MIXKDE_OK;
+    ALLOC(pool, bytes, n * d);
+#pragma omp parallel for reduction(& : whole) num_threads(job->run.threads) if (n * d > THREADED_VALUES)
+    for (int64_t point = 0; point < n; point++)
+        whole &= fill_bytes(points, point, bytes + point * d);
+    if (whole)
+        *points = (point_set){
+            .n = points->n, .d = points->d, .magnitude = points->magnitude, .view.matrix = {bytes, d, MIXKDE_UINT8}};
+    else
+        pool_drop(pool, bytes);
+    return MIXKDE_OK;
+}
+
 mixkde_status check_matrix(job_state *job, const mixkde_matrix *matrix, int32_t columns) {
     if ((unsigned)matrix->type > MIXKDE_INT8)
         return REFUSE(job, "the covariates' matrix has the type %d, which is no mixkde_type", (int)matrix->type);

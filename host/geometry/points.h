@@ -20,6 +20,9 @@ mixkde_status gather_points(memory_pool *pool, const point_set *points, const in
 mixkde_status select_points(memory_pool *pool, const point_set *points, const int32_t *rows, int32_t count,
                             point_set *selected);
 
+/* The same points as bytes, which are measured faster, if all coordinates are whole numbers from 0 to 255. */
+mixkde_status narrow_to_bytes(const job_state *job, memory_pool *pool, point_set *points);
+
 /* Fails unless the type is known and the rows do not overlap. */
 mixkde_status check_matrix(job_state *job, const mixkde_matrix *matrix, int32_t columns);
 

@@ -41,6 +41,7 @@ void start_result(job_state *job, const mixkde_data *data, fit_result *result) {
     result->options = job->options;
     result->options.progress = NULL;
     result->options.team = NULL;
+    result->options.checkpoint = NULL;
     result->view = (mixkde_result){.rows = data->rows,
                                    .responses = data->y_columns,
                                    .tree_weight = NAN,
@@ -90,6 +91,7 @@ void list_warnings(fit_result *result) {
 mixkde_status finish_result(const job_state *job, fit_result *result) {
     ALLOC_WITH(result->view.backend,
                span_copy(&result->pool, span_of(job->gpu_used ? job->gpu->name : job->cpu->name)));
+    result->view.checkpointed = job->checkpointed;
     list_warnings(result);
     return MIXKDE_OK;
 }

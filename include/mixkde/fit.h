@@ -103,6 +103,7 @@ typedef struct mixkde_result {
     int32_t
         includes_clustering_error; /**< whether every interval does; it has none to include if the groups lie apart */
     int32_t comparison_count;      /**< for each response, the pairs among the first 12 groups that have values */
+    int32_t checkpointed; /**< nonzero if the options' `checkpoint` holds this fit's tree, and is no longer needed */
 } mixkde_result;
 
 /** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.

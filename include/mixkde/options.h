@@ -109,6 +109,10 @@ typedef struct mixkde_options {
     mixkde_estimator estimator;
     int32_t log;   /**< smooth the logarithms; the bandwidth is then in their units, and all else in the response's */
     double adjust; /**< multiplies the bandwidth */
+
+    /** NULL, or a file in which a long tree saves its progress each minute, and from which a later call on the same
+     *  covariates carries on. The caller removes it. mixkde_options_set does not set it. */
+    const char *checkpoint;
 } mixkde_options;
 
 /** Sets the defaults. Pass `sizeof *options`. */

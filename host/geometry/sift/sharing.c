@@ -24,6 +24,8 @@ typedef struct pass_dealer {
     int64_t next;
     int32_t busy;
     int32_t *revision; /* of the forest that each rank has */
+    pass_task *task;   /* that each has yet to report on */
+    pass_checkpoint *checkpoint;
     mixkde_status status;
 } pass_dealer;
 
@@ -121,7 +123,7 @@ static mixkde_status attend(pass_dealer *dealer) {
         if (theirs != MIXKDE_OK)
             continue;
         TRY(receive_light(dealer, rank));
-        const pass_task task = next_task(dealer, rank);
+        const pass_task task = dealer->task[rank] = next_task(dealer, rank);
         TRY(team_send(job, rank, &task, sizeof task));
         if (task.with_forest)
             TRY(team_send(job, rank, dealer->pass->forest.edges, forest_bytes(dealer->pass)));
@@ -130,32 +132,46 @@ static mixkde_status attend(pass_dealer *dealer) {
     return MIXKDE_OK;
 }
 
-static mixkde_status begin(sift_pass *pass) {
+static mixkde_status begin(pass_dealer *dealer) {
+    sift_pass *pass = dealer->pass;
     TRY(code_pass(pass));
+    dealer->next = resumed_pairs(pass, dealer->checkpoint);
     TRY(link_within_blocks(pass->job, &pass->input, &pass->tour, &pass->layout, &pass->forest));
     return revise_reach(pass);
 }
 
+/* The pairs of blocks before the first that some rank is still at. */
+static int64_t finished_pairs(const pass_dealer *dealer) {
+    int64_t finished = dealer->next;
+    for (int32_t rank = 1; rank < team_ranks(dealer->pass->job); rank++)
+        finished = dealer->task[rank].count ? LESSER(finished, dealer->task[rank].first) : finished;
+    return finished;
+}
+
 static mixkde_status scan_own(pass_dealer *dealer) {
     sift_pass *pass = dealer->pass;
-    if (revision_pays(pass, dealer->next)) {
+    const bool saves = checkpoint_is_due(dealer->checkpoint);
+    if (saves || revision_pays(pass, dealer->next)) {
         TRY(absorb_light(pass));
         TRY(revise_reach(pass));
         pass->scanned_at_revision = dealer->next;
     }
+    if (saves)
+        save_checkpoint(pass, dealer->checkpoint, finished_pairs(dealer));
     TRY(run_advance(&pass->job->run, (double)dealer->next / (double)pass->total));
     return scan_batch(pass, &dealer->next, pass->total - dealer->next);
 }
 
-mixkde_status run_pass(sift_pass *pass) {
+mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint) {
     SCOPED_POOL(pool);
     const double n = pass->input.points.n;
-    pass_dealer dealer = {.pass = pass};
+    pass_dealer dealer = {.pass = pass, .checkpoint = checkpoint};
+    ALLOC_ZEROED(&pool, dealer.task, team_ranks(pass->job));
     ALLOC_ZEROED(&pool, dealer.revision, team_ranks(pass->job));
     if (0.5 * n * n * pass->input.sketch.points.d >= LEAST_SHARED_WORK)
         dealer.status = hand_out(&dealer);
     if (dealer.status == MIXKDE_OK)
-        dealer.status = begin(pass);
+        dealer.status = begin(&dealer);
     while (dealer.status == MIXKDE_OK && dealer.next < pass->total) {
         dealer.status = scan_own(&dealer);
         TRY(attend(&dealer));
@@ -163,7 +179,10 @@ mixkde_status run_pass(sift_pass *pass) {
     for (; dealer.busy; usleep(200))
         TRY(attend(&dealer));
     TRY(dealer.status);
-    return absorb_light(pass);
+    TRY(absorb_light(pass));
+    if (checkpoint->blocks_hash) /* it was long, and the rest of the job may yet be stopped */
+        save_checkpoint(pass, checkpoint, pass->total);
+    return MIXKDE_OK;
 }
 
 static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_header *header, sift_pass *pass) {

@@ -3,10 +3,10 @@
 #ifndef HOST_GEOMETRY_SIFT_SHARING_H
 #define HOST_GEOMETRY_SIFT_SHARING_H
 
-#include "host/geometry/sift/pass.h"
+#include "host/geometry/sift/checkpoint.h"
 
 /* From a drafted forest and its tour to the minimum tree. */
-mixkde_status run_pass(sift_pass *pass);
+mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint);
 
 /* On the other ranks, after ORDER_PAIRS. */
 mixkde_status serve_pass(job_state *job);

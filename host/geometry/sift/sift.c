@@ -8,10 +8,11 @@
 
 #include <string.h>
 
-/* A copy for work that is too small to share among ranks. */
+/* A copy for work that is too small to share among ranks, or to save. */
 static job_state side_job(const job_state *job) {
     job_state side = *job;
     side.options.team = NULL;
+    side.options.checkpoint = NULL;
     return side;
 }
 
@@ -26,12 +27,11 @@ static mixkde_status draft_tree(job_state *job, const sift_input *input, sorted_
     random_stream stream = random_start(0, USE_SUBSAMPLE, 6);
     ALLOC(&pool, landmarks, count);
     random_rows(&stream, n, count, landmarks);
-    TRY(gather_points(&pool, &input->points, landmarks, count, &sample.points));
+    TRY(select_points(&pool, &input->points, landmarks, count, &sample.points));
     sample.sketch.points = sample.points;
     TRY(start_forest(&pool, count, &among));
     TRY(sift_edges(&side, &sample, among.edges));
     among.count = count - 1;
-    pool_drop(&pool, sample.points.x);
     return link_to_landmarks(job, input, landmarks, &among, forest);
 }
 
@@ -40,13 +40,17 @@ mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edg
     if (n <= (job->run.tile ? BLOCK_SLOTS : MOST_DIRECT_ROWS))
         return span_directly(job, &input->points, &(sorted_forest){.n = n, .edges = edges});
     SCOPED_PASS(pass);
+    pass_checkpoint checkpoint;
     const double start = job->span_start, width = job->span_width;
     TRY(start_pass(job, input, &pass));
     TRY(job_progress(job, start, 0));
-    TRY(draft_tree(job, input, &pass.forest));
-    TRY(walk_tree(&pass.forest, &pass.tour));
+    TRY(load_checkpoint(&pass, &checkpoint));
+    if (!pass.forest.count) {
+        TRY(draft_tree(job, input, &pass.forest));
+        TRY(walk_tree(&pass.forest, &pass.tour));
+    }
     TRY(job_progress(job, start, width));
-    TRY(run_pass(&pass));
+    TRY(run_pass(&pass, &checkpoint));
     memcpy(edges, pass.forest.edges, (size_t)(n - 1) * sizeof *edges);
     return MIXKDE_OK;
 }
@@ -66,7 +70,8 @@ mixkde_status sift_tree(job_state *job, const point_set *points, spanning_tree *
     SCOPED_POOL(pool);
     sift_input input = {.engine = job->backend, .points = *points};
     TRY(job_progress(job, 0, 0));
-    TRY(choose_sketch(job, &pool, points, &input.sketch));
+    TRY(narrow_to_bytes(job, &pool, &input.points));
+    TRY(choose_sketch(job, &pool, &input.points, &input.sketch));
     for (int32_t row = 0; row < points->n; row++)
         tree->row[row] = row;
     const bool by_choice = gpu_wins(job, &input.sketch.points, trial_tree, SIEVE_SPEEDUP);

@@ -46,11 +46,16 @@ class Options(Structure):
         ("resamples", c_int64),
         ("memberships metric estimator log", c_int32),
         ("adjust", c_double),
+        ("checkpoint", c_char_p),
     )
 
 
 class Choice(Structure):
     _fields_ = _fields(("bandwidth", c_double), ("rule", c_char_p), ("warning", c_char * 512))
+
+
+class Matrix(Structure):
+    _fields_ = _fields(("values", c_void_p), ("stride", c_int64), ("type", c_int))
 
 
 class Data(Structure):
@@ -68,6 +73,7 @@ class Data(Structure):
         ("x_categories", POINTER(Texts)),
         ("weights events", c_void_p),
         ("event_columns", c_int32),
+        ("x_matrix", Matrix),
     )
 
 
