@@ -75,6 +75,20 @@ def test_bandwidth_and_kde_stand_alone():
     assert mixkde.kde(np.ma.masked_equal([0, 9], 9), 0, bandwidth=1) == pytest.approx(1 / np.sqrt(2 * np.pi))
 
 
+@pytest.mark.parametrize("kind", [np.float64, np.float32, np.float16, np.uint8, np.int8])
+def test_embeddings_are_read_where_they_lie(kind, tmp_path):
+    x = (40 * rng.random((600, 2003))).astype(kind)[:, 2:-1]
+    tracemalloc.start()
+    result = mixkde.cluster(x, groups=2, method="single", checkpoint=tmp_path / "tree")
+    merges = mixkde.linkage(x)
+    assert tracemalloc.get_traced_memory()[1] < x.size / 2
+    tracemalloc.stop()
+    wanted = hierarchy.linkage(x.astype(float), "single")[:, 2]
+    np.testing.assert_allclose(merges[:, 2], wanted, rtol=1e-12)
+    assert result.tree_weight == pytest.approx(wanted.sum(), rel=1e-12)
+    np.testing.assert_allclose(mixkde.linkage(x[::-1, ::-1])[:, 2], wanted, rtol=1e-12)
+
+
 def test_a_contiguous_array_is_not_copied():
     x = rng.normal(size=(4000, 200))
     tracemalloc.start()

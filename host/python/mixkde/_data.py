@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mixkde._library import Floats, InputError, address, as_floats, as_matrix
+from mixkde._library import InputError, address, as_floats, as_matrix, is_readable_in_place, matrix_of
 from mixkde._structs import Data, Texts
 
 
@@ -71,11 +71,11 @@ def _is_factor(column: Any) -> bool:
     return hasattr(column, "cat") and hasattr(column, "iloc") and column.cat.categories.dtype.kind not in "iufb"
 
 
-def _with_categories(table: Any, marked: Collection[int | str]) -> tuple[Floats, list[list[str] | None]]:
+def _with_categories(table: Any, marked: Collection[int | str]) -> tuple[NDArray[Any], list[list[str] | None]]:
     """The covariates, with codes for those that hold text or are marked by name or by position from 0."""
     if not marked:
         with contextlib.suppress(InputError):
-            return as_matrix(table, "x"), []
+            return table if is_readable_in_place(table) else as_matrix(table, "x"), []
     columns = _columns(table)
     names = _column_names(table, len(columns), "x")
     if unknown := [each for each in marked if each not in names and each not in range(len(names))]:
@@ -142,5 +142,8 @@ class Table:
         if len(set(lengths.values())) != 1:
             raise InputError(f"the data must have one number of rows, not {lengths}")
         for name, array in self.arrays.items():
-            setattr(self.data, name, address(array))
+            if name == "x":
+                self.data.x_matrix = matrix_of(array)
+            else:
+                setattr(self.data, name, address(array))
             self.data.rows = len(array)

@@ -7,13 +7,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mixkde._library import Floats, InputError, MixkdeWarning, Option, address, as_floats, as_matrix, call, library, run
+from mixkde._library import (
+    Floats,
+    InputError,
+    MixkdeWarning,
+    Option,
+    address,
+    as_floats,
+    as_matrix,
+    call,
+    is_readable_in_place,
+    library,
+    matrix_of,
+    run,
+)
 from mixkde._structs import Choice
 
 
 def linkage(x: ArrayLike, method: str = "single", metric: str = "euclidean", **options: Option) -> Floats:
     """SciPy's ``linkage(x, "single")`` for the rows of `x`, exactly and in linear memory."""
-    points = as_floats(x, "x")
+    points = x if is_readable_in_place(x) else as_floats(x, "x")
     if (method, metric) != ("single", "euclidean"):
         raise InputError(f"only single linkage on Euclidean distances is offered, not {method!r} on {metric!r}")
     if points.ndim != 2:
@@ -23,8 +36,8 @@ def linkage(x: ArrayLike, method: str = "single", metric: str = "euclidean", **o
     def work(settings: Any) -> None:
         tree = c_void_p()
         call(
-            library.mixkde_tree_build,
-            address(points),
+            library.mixkde_tree_build_matrix,
+            byref(matrix_of(points)),
             c_int64(len(points)),
             c_int32(points.shape[1]),
             settings,

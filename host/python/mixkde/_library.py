@@ -3,18 +3,19 @@
 import contextlib
 import ctypes
 import numbers
+import os
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mixkde._structs import Density, Error, Group, ModelInfo, Options, Pair, Progress
+from mixkde._structs import Density, Error, Group, Matrix, ModelInfo, Options, Pair, Progress
 
 Floats = NDArray[np.float64]
-Option = bool | int | float | str | tuple[float | None, float | None] | None
+Option = bool | int | float | str | os.PathLike[str] | tuple[float | None, float | None] | None
 
 library = ctypes.CDLL(str(Path(__file__).with_name("libmixkde.so")))
 library.mixkde_version.restype = ctypes.c_char_p
@@ -67,7 +68,9 @@ def run(settings: Mapping[str, Option], work: Callable[[Any], None]) -> None:
     failures: list[BaseException] = []
     library.mixkde_options_init(ctypes.byref(options), ctypes.c_size_t(ctypes.sizeof(options)))
     for name, value in settings.items():
-        if value is not None:
+        if name == "checkpoint" and isinstance(value, str | os.PathLike):
+            options.checkpoint = os.fsencode(value)
+        elif value is not None:
             call(library.mixkde_options_set, ctypes.byref(options), name.encode(), _as_text(value).encode())
     options.progress = Progress(lambda user, stage, fraction: interrupted.is_set())
 
@@ -112,6 +115,29 @@ def as_matrix(values: ArrayLike, name: str) -> Floats:
     if array.ndim not in (1, 2):
         raise InputError(f"{name} must have one or two dimensions, not {array.ndim}")
     return array[:, None] if array.ndim == 1 else array
+
+
+_MATRIX_TYPES = [np.dtype(name) for name in ("float64", "float32", "float16", "uint8", "int8")]
+
+
+def is_readable_in_place(values: object) -> TypeGuard[NDArray[Any]]:
+    """A plain or mapped array of a type that the library reads, with each row in one piece."""
+    return (
+        isinstance(values, np.ndarray)
+        and type(values) in (np.ndarray, np.memmap)
+        and values.dtype in _MATRIX_TYPES
+        and values.ndim == 2
+        and values.size > 0
+        and values.flags.aligned
+        and values.strides[1] == values.itemsize
+        and values.strides[0] >= values.shape[1] * values.itemsize
+    )
+
+
+def matrix_of(array: NDArray[Any]) -> Matrix:
+    """Of an array that is readable in place, or that `as_matrix` gave."""
+    stride = max(array.strides[0] // array.itemsize, array.shape[1])
+    return Matrix(array.ctypes.data, stride, _MATRIX_TYPES.index(array.dtype))
 
 
 def address(array: NDArray[Any]) -> ctypes.c_void_p:
