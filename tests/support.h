@@ -40,6 +40,9 @@ mixkde_options *options_from(const char *settings);
 job_state *test_job(const char *settings);
 bool on_cuda(void);
 
+/* Moves the library's clock, which the linker sends to clock.c, so that nothing rests on real time. */
+void skip_seconds(int seconds);
+
 double *normal_values(uint64_t seed, int64_t count);
 /* A column of the penguin table, for one species or, with "!Gentoo", all others; NULL takes all. Complete rows only. */
 double *penguin_column(const char *column, const char *species, int64_t *count);

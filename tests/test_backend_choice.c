@@ -6,19 +6,6 @@
 
 SUITE(backend_choice);
 
-/* The linker sends the library's clock here. A slow pass moves it by an hour, so that nothing rests on real time. */
-static time_t skipped_seconds;
-
-// NOLINTBEGIN(bugprone-reserved-identifier): the linker's names
-int __real_clock_gettime(clockid_t clock, struct timespec *now);
-
-int __wrap_clock_gettime(clockid_t clock, struct timespec *now) {
-    const int failure = __real_clock_gettime(clock, now);
-    now->tv_sec += skipped_seconds;
-    return failure;
-}
-// NOLINTEND(bugprone-reserved-identifier)
-
 static int32_t opened_rows;
 
 static mixkde_status counting_open(const kernel_run *run, const point_set *points, search_kind kind,
@@ -36,7 +23,7 @@ static mixkde_status fast_pass(const kernel_run *run, point_search *search, neig
 }
 
 static mixkde_status slow_pass(const kernel_run *run, point_search *search, neighbour_lists *lists) {
-    skipped_seconds += 3600;
+    skip_seconds(3600);
     return fast_pass(run, search, lists);
 }
 

@@ -49,6 +49,8 @@ Test(tree, equals_prim_with_threads_and_full_tiles) {
     job->run.tile = on_cuda() ? 600 : 0;
     check_against_prim(job, BLOBS, on_cuda() ? 1300 : 9000, 4);
     check_against_prim(job, LATTICE, on_cuda() ? 700 : 5000, 2);
+    if (!on_cuda())
+        check_against_prim(job, LATTICE, 6000, 4);
     check_against_prim(job, MANY_CLUMPS, on_cuda() ? 700 : 2000, 30);
 }
 
