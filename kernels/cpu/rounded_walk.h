@@ -6,7 +6,7 @@
 
 #include "kernels/cpu/search.h"
 
-enum { MOST_SLOTS = 8, MOST_CANDIDATES = 1024, SEED_POSITIONS = 8, BATCH_NODES = 8 };
+enum { MOST_SLOTS = 8, MOST_CANDIDATES = 1024, SEED_POSITIONS = 8 };
 
 static const float FAR_KEY = 1e37F;
 /* The reach lies this far past the last of a list, so that it takes in all that tie with that. */
@@ -21,16 +21,24 @@ typedef struct rounded_packet {
     vfloat squared[MOST_CANDIDATES];
 } rounded_packet;
 
-/* The nodes from the root to the leaf that holds a position. */
+/* The fans from the root to the leaf that holds a position, and the child taken in each. */
 typedef struct tree_path {
-    int32_t depth, node[TREE_DEPTH];
+    int32_t depth, fan[TREE_DEPTH], child[TREE_DEPTH];
 } tree_path;
 
-static inline void follow(const tree_node *nodes, tree_path *path, int32_t position) {
-    while (position >= nodes[path->node[path->depth]].end)
+static inline void follow(const tree_fan *fans, tree_path *path, int32_t position) {
+    while (path->depth && position >= fans[path->fan[path->depth - 1]].bounds[path->child[path->depth - 1] + 1])
         path->depth--;
-    for (int32_t node = path->node[path->depth]; nodes[node].right; path->node[++path->depth] = node)
-        node = position < nodes[node + 1].end ? node + 1 : nodes[node].right;
+    for (;;) {
+        const tree_fan *fan = &fans[path->fan[path->depth]];
+        int32_t *child = &path->child[path->depth];
+        while (position >= fan->bounds[*child + 1])
+            ++*child;
+        if (fan->leaves >> *child & 1)
+            return;
+        path->fan[++path->depth] = fan->child[*child];
+        path->child[path->depth] = 0;
+    }
 }
 
 INLINE vfloat add_square(vfloat total, vfloat gap) {
@@ -46,14 +54,6 @@ INLINE vfloat rounded_distances(const cpu_search *search, const vfloat *coordina
     vfloat total = least_square();
     for (int32_t k = 0; k < d; k++)
         total = add_square(total, coordinates[k] - search->rounded.columns[k * search->tree.stride + position]);
-    return total;
-}
-
-INLINE vfloat rounded_box_distances(const cpu_search *search, const vfloat *coordinates, int64_t node, int32_t d) {
-    const float *low = search->rounded.boxes + 2 * node * d, *high = low + d;
-    vfloat total = least_square();
-    for (int32_t k = 0; k < d; k++)
-        total = add_square(total, coordinates[k] - vf_min(vf_max(coordinates[k], vf_all(low[k])), vf_all(high[k])));
     return total;
 }
 
@@ -108,23 +108,18 @@ INLINE vfloat seed_packet(const cpu_search *search, rounded_packet *p, position_
 }
 
 /* The positions of a leaf that come before `position`, as bits from its first. */
-INLINE uint64_t bits_before(const tree_node *leaf, int32_t position) {
-    return (1ULL << LESSER(GREATER(position - leaf->begin, 0), LEAF_SIZE)) - 1;
+INLINE uint64_t bits_before(int32_t first, int32_t position) {
+    return (1ULL << LESSER(GREATER(position - first, 0), LEAF_SIZE)) - 1;
 }
 
-typedef struct reached_node {
-    int32_t node;
-    unsigned lanes;
-} reached_node;
-
-/* Makes candidates of the leaf's points that are within some lane's reach, and returns the new count. Few queries reach
- * any one leaf, so each that does takes its points in the lanes. */
-INLINE int32_t scan_leaf(const cpu_search *search, rounded_packet *p, const vfloat *coordinates, reached_node reached,
+/* Makes candidates of the leaf's points that are within the reach of one of the lanes, and returns the new count. Few
+ * queries reach any one leaf, so each that does takes its points in the lanes. */
+INLINE int32_t scan_leaf(const cpu_search *search, rounded_packet *p, const int32_t bounds[2], unsigned lanes,
                          int32_t count, int32_t d) {
-    const tree_node *leaf = &search->tree.nodes[reached.node];
-    const float *columns = search->rounded.columns + leaf->begin;
+    const int32_t first = bounds[0];
+    const float *columns = search->rounded.columns + first;
     uint64_t near = 0;
-    for (unsigned lanes = reached.lanes; lanes; lanes &= lanes - 1) {
+    for (; lanes; lanes &= lanes - 1) {
         const int lane = __builtin_ctz(lanes);
         vfloat totals[LEAF_SIZE / FLOAT_LANES];
         for (int v = 0; v < COUNT_OF(totals); v++)
@@ -136,66 +131,71 @@ INLINE int32_t scan_leaf(const cpu_search *search, rounded_packet *p, const vflo
         for (int v = 0; v < COUNT_OF(totals); v++)
             near |= (uint64_t)vf_at_least_bits(vf_all(p->reach[lane]), totals[v]) << v * FLOAT_LANES;
     }
-    near &= bits_before(leaf, leaf->end) &
-            (bits_before(leaf, p->seeded.first) | ~bits_before(leaf, p->seeded.first + p->seeded.count));
+    near &= bits_before(first, bounds[1]) &
+            (bits_before(first, p->seeded.first) | ~bits_before(first, p->seeded.first + p->seeded.count));
     for (; near; near &= near - 1, count++) {
-        p->position[count] = leaf->begin + __builtin_ctzll(near);
-        p->squared[count] = rounded_distances(search, coordinates, p->position[count], d);
+        p->position[count] = first + __builtin_ctzll(near);
+        p->squared[count] = rounded_distances(search, p->coordinates, p->position[count], d);
     }
     return count;
 }
 
-typedef struct node_stack {
-    int32_t count;
-    reached_node entries[(BATCH_NODES + 1) * TREE_DEPTH];
-} node_stack;
+typedef struct reached_fan {
+    int32_t fan;
+    unsigned lanes;
+} reached_fan;
 
-/* Pushes those of the nodes that some lane reaches, in order. */
-INLINE void push_reached(const cpu_search *search, const vfloat *coordinates, const int32_t *nodes, int32_t count,
-                         vfloat reach, int32_t d, node_stack *waiting) {
-    int32_t top = waiting->count;
-    for (int32_t i = 0; i < count; i++) {
-        const unsigned lanes = vf_at_least_bits(reach, rounded_box_distances(search, coordinates, nodes[i], d));
-        waiting->entries[top] = (reached_node){nodes[i], lanes};
-        top += lanes != 0;
+/* Sets the lanes that reach each child, and returns the children that any does. */
+INLINE uint32_t reach_children(const cpu_search *search, const rounded_packet *p, reached_fan reached,
+                               vint lanes_of[FAN_WIDTH / FLOAT_LANES], int32_t d) {
+    enum { VECTORS = FAN_WIDTH / FLOAT_LANES };
+    const float *low = search->rounded.boxes + 2 * (int64_t)reached.fan * d * FAN_WIDTH, *high = low + d * FAN_WIDTH;
+    vint found[VECTORS] = {0};
+    uint32_t children = 0;
+    for (unsigned lanes = reached.lanes; lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        for (int v = 0; v < VECTORS; v++) {
+            vfloat total = least_square();
+            for (int32_t k = 0, at = v * FLOAT_LANES; k < d; k++, at += FAN_WIDTH) {
+                const vfloat query = vf_all(p->coordinates[k][lane]);
+                total = add_square(total, query - vf_min(vf_max(query, vf_load(low + at)), vf_load(high + at)));
+            }
+            found[v] |= (total <= p->reach[lane]) & (1 << lane);
+        }
     }
-    waiting->count = top;
+    for (int v = 0; v < VECTORS; v++) {
+        lanes_of[v] = found[v];
+        children |= vf_at_least_bits(__builtin_convertvector(found[v], vfloat), vf_all(1)) << v * FLOAT_LANES;
+    }
+    return children;
 }
 
-/* From the path's leaf outwards, several nodes at a time. False if there are too many candidates. */
-INLINE bool walk_rounded(const cpu_search *search, rounded_packet *p, const tree_path *path, vfloat reach, int32_t d,
-                         int slots) {
-    const tree_node *nodes = search->tree.nodes;
-    vfloat coordinates[TREE_COLUMNS];
-    int32_t next[2 * BATCH_NODES];
-    node_stack waiting;
-    for (int32_t k = 0; k < d; k++)
-        coordinates[k] = p->coordinates[k];
-    waiting.entries[0] = (reached_node){path->node[path->depth], (1U << FLOAT_LANES) - 1};
-    waiting.count = 1;
-    for (int32_t depth = path->depth; waiting.count || depth;) {
-        const int32_t taken = LESSER(waiting.count, BATCH_NODES);
-        const reached_node *batch = waiting.entries + (waiting.count -= taken);
-        int32_t count = 0, candidates = p->count;
-        uint32_t leaves = 0;
-        for (int32_t i = taken - 1; i >= 0; i--)
-            leaves = 2 * leaves + !nodes[batch[i].node].right;
-        if (candidates > MOST_CANDIDATES - BATCH_NODES * LEAF_SIZE)
-            return false;
-        for (uint32_t left = leaves; left; left &= left - 1)
-            candidates = scan_leaf(search, p, coordinates, batch[__builtin_ctz(left)], candidates, d);
-        reach = admit(p, p->count, candidates, slots);
-        for (uint32_t left = ~leaves & ((1U << taken) - 1); left; left &= left - 1) {
-            next[count++] = batch[__builtin_ctz(left)].node + 1;
-            next[count++] = nodes[batch[__builtin_ctz(left)].node].right;
+/* From the path's leaf outwards. False if there are too many candidates. */
+INLINE bool walk_rounded(const cpu_search *search, rounded_packet *p, const tree_path *path, int32_t d, int slots) {
+    const unsigned all_lanes = (1U << FLOAT_LANES) - 1;
+    const tree_fan *fans = search->rounded.fans;
+    reached_fan waiting[FAN_WIDTH * TREE_DEPTH];
+    const int32_t *own = fans[path->fan[path->depth]].bounds + path->child[path->depth];
+    admit(p, p->count, scan_leaf(search, p, own, all_lanes, p->count, d), slots);
+    for (int32_t depth = path->depth, top = 0; top || depth >= 0;) {
+        const uint32_t visited = top ? 0 : 1U << path->child[depth];
+        const reached_fan reached = top ? waiting[--top] : (reached_fan){path->fan[depth--], all_lanes};
+        const tree_fan *fan = &fans[reached.fan];
+        vint lanes_of[FAN_WIDTH / FLOAT_LANES];
+        const uint32_t children = reach_children(search, p, reached, lanes_of, d) & ~visited;
+        int32_t candidates = p->count;
+        for (uint32_t left = children & fan->fans; left; left &= left - 1) {
+            const int c = __builtin_ctz(left);
+            waiting[top++] = (reached_fan){fan->child[c], (unsigned)lanes_of[c / FLOAT_LANES][c % FLOAT_LANES]};
         }
-        if (!count && !waiting.count) { /* on to the siblings of the next nodes up the path */
-            count = LESSER(COUNT_OF(next), depth);
-            depth -= count;
-            for (int32_t i = 0; i < count; i++)
-                next[i] = path->node[depth + i] + 1 + nodes[path->node[depth + i]].right - path->node[depth + i + 1];
+        for (uint32_t left = children & fan->leaves; left; left &= left - 1) {
+            const int c = __builtin_ctz(left);
+            if (candidates > MOST_CANDIDATES - LEAF_SIZE)
+                return false;
+            candidates = scan_leaf(search, p, fan->bounds + c, (unsigned)lanes_of[c / FLOAT_LANES][c % FLOAT_LANES],
+                                   candidates, d);
         }
-        push_reached(search, coordinates, next, count, reach, d, &waiting);
+        admit(p, p->count, candidates, slots);
     }
     return true;
 }

@@ -23,12 +23,22 @@ typedef struct space_tree {
     double *boxes; /* per node, d lows then d highs */
 } space_tree;
 
+/* Several levels of the tree as one node, whose children's boxes lie in the lanes. */
+enum { FAN_WIDTH = 16 };
+typedef struct tree_fan {
+    uint32_t leaves, fans;         /* the children of each kind, as bits */
+    int32_t bounds[FAN_WIDTH + 1]; /* child c has the positions from bounds[c] to bounds[c + 1] */
+    int32_t child[FAN_WIDTH];      /* the number of one that is a fan */
+} tree_fan;
+
 /* The tree's columns and boxes again, centred, scaled by a power of 2 and rounded. Rounding is monotone, so a rounded
  * box holds its rounded points. */
 typedef struct rounded_tree {
-    double scale;           /* 0 where the points span too little */
-    float *columns, *boxes; /* a leaf's worth of values may be read past any position */
-    float *spacing;         /* per position, the square root of its first floor, over the magnitude */
+    double scale;   /* 0 where the points span too little */
+    float *columns; /* a leaf's worth of values may be read past any position */
+    tree_fan *fans; /* the root is the first */
+    float *boxes;   /* per fan, d lows then d highs, each for every child */
+    float *spacing; /* per position, the square root of its first floor, over the magnitude */
 } rounded_tree;
 
 /* Smaller rounded coordinates are 0, so that no square is subnormal. No larger one is past the inverse. */

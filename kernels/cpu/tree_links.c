@@ -143,12 +143,12 @@ INLINE void link_lists(link_writer *writer, const rounded_packet *p, int32_t fir
 }
 
 /* False if single precision cannot do it. */
-INLINE bool link_packet(link_writer *writer, rounded_packet *p, const tree_path *path, position_range range, int32_t d,
+INLINE bool link_packet(link_writer *writer, rounded_packet *p, tree_path *path, position_range range, int32_t d,
                         int slots) {
     const cpu_search *search = writer->search;
+    follow(search->rounded.fans, path, range.first + range.count / 2);
     const vfloat reach = seed_packet(search, p, range, d, slots), error = error_of(p, d);
-    if (is_blurred(reach, error) || !walk_rounded(search, p, path, reach, d, slots) ||
-        is_blurred(p->keys[slots - 1], error))
+    if (is_blurred(reach, error) || !walk_rounded(search, p, path, d, slots) || is_blurred(p->keys[slots - 1], error))
         return false;
     const unsigned live = (1U << range.count) - 1, tied = live & tied_lanes(p, slots);
     const vfloat floor = surely_below(p->keys[slots - 1], error),
@@ -171,7 +171,6 @@ INLINE void link_range(link_writer *writer, int32_t d, int slots) {
     tree_path path = {0};
     for (int32_t first = all.first, measured_count = 0; first < all.first + all.count; first += FLOAT_LANES) {
         const position_range range = {first, LESSER(FLOAT_LANES, all.first + all.count - first)};
-        follow(search->tree.nodes, &path, first + range.count / 2);
         if (!rounded || !link_packet(writer, &p, &path, range, d, slots))
             link_exactly(writer, range);
         if (writer->count - measured_count > MEASURED_AT_ONCE || first + range.count == all.first + all.count) {
