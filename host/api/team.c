@@ -3,7 +3,7 @@
 #include "host/api/call.h"
 #include "host/api/options.h"
 #include "host/experiment/runner.h"
-#include "host/geometry/sift/sharing.h"
+#include "host/geometry/sift/serving.h"
 
 static mixkde_status serve(job_state *job) {
     if (!job->options.team || job->options.team->rank == 0)

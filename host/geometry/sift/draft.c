@@ -1,5 +1,9 @@
 #include "host/geometry/sift/draft.h"
 
+#include "host/base/random.h"
+#include "host/geometry/points.h"
+#include "host/geometry/sift/sift.h"
+
 #include <string.h>
 
 /* For each position, the leading bits of a squared length and then its partner, so that one atomic minimum keeps both.
@@ -148,8 +152,9 @@ static double blurred_share(const partner_search *search, const sorted_forest *f
     return blurred / coded->n;
 }
 
-mixkde_status link_to_landmarks(job_state *job, const sift_input *input, const int32_t *landmarks,
-                                const sorted_forest *among, sorted_forest *forest) {
+/* `landmarks` are ascending rows, and `among` their tree, by their places in that list. */
+static mixkde_status link_to_landmarks(job_state *job, const sift_input *input, const int32_t *landmarks,
+                                       const sorted_forest *among, sorted_forest *forest) {
     SCOPED_POOL(pool);
     row_tour tour;
     TRY(start_tour(&pool, forest->n, &tour));
@@ -181,4 +186,61 @@ mixkde_status link_to_landmarks(job_state *job, const sift_input *input, const i
             break;
     }
     return MIXKDE_OK;
+}
+
+static mixkde_status select_input(memory_pool *pool, const sift_input *whole, const int32_t *rows, int32_t count,
+                                  sift_input *part) {
+    *part = (sift_input){.engine = whole->engine};
+    TRY(select_points(pool, &whole->points, rows, count, &part->points));
+    part->sketch.points = part->points;
+    if (!whole->sketch.slack)
+        return MIXKDE_OK;
+    ALLOC(pool, part->sketch.slack, count);
+    for (int32_t i = 0; i < count; i++)
+        part->sketch.slack[i] = whole->sketch.slack[rows[i]];
+    return select_points(pool, &whole->sketch.points, rows, count, &part->sketch.points);
+}
+
+static mixkde_status link_part(job_state *job, const sift_input *input, int32_t *landmarks, const sorted_forest *among,
+                               position_range part, sorted_forest *forest) {
+    SCOPED_POOL(pool);
+    sift_input own;
+    sorted_forest linked = {.edges = forest->edges};
+    int32_t *rows;
+    ALLOC(&pool, rows, (int64_t)part.count + among->n);
+    for (int32_t row = 0, next = 0; row < forest->n; row++) {
+        const bool is_landmark = next < among->n && landmarks[next] == row;
+        if (is_landmark)
+            landmarks[next++] = linked.n;
+        if (is_landmark || (row >= part.first && row - part.first < part.count))
+            rows[linked.n++] = row;
+    }
+    TRY(select_input(&pool, input, rows, linked.n, &own));
+    TRY(link_to_landmarks(job, &own, landmarks, among, &linked));
+    for (tree_edge *edge = linked.edges; edge < linked.edges + linked.count; edge++)
+        *edge = (tree_edge){rows[edge->a], rows[edge->b], edge->squared};
+    forest->count = linked.count;
+    return MIXKDE_OK;
+}
+
+mixkde_status draft_part(job_state *job, const sift_input *input, int32_t part, int32_t parts, sorted_forest *forest) {
+    SCOPED_POOL(pool);
+    const int32_t n = input->points.n, first = (int32_t)((int64_t)n * part / parts),
+                  end = (int32_t)(n * (part + 1LL) / parts),
+                  count = (int32_t)fmax(fmin((double)n / ROWS_PER_LANDMARK, LANDMARKS_PER_ROOT * sqrt(n)), BLOCK_SLOTS);
+    int32_t *landmarks;
+    sorted_forest among;
+    sift_input sample;
+    job_state side = side_job(job);
+    random_stream stream = random_start(0, USE_SUBSAMPLE, 6);
+    ALLOC(&pool, landmarks, count);
+    random_rows(&stream, n, count, landmarks);
+    TRY(select_input(&pool, &(sift_input){.engine = input->engine, .points = input->points}, landmarks, count,
+                     &sample));
+    TRY(start_forest(&pool, count, &among));
+    TRY(sift_edges(&side, &sample, among.edges));
+    among.count = count - 1;
+    if (parts == 1)
+        return link_to_landmarks(job, input, landmarks, &among, forest);
+    return link_part(job, input, landmarks, &among, (position_range){first, end - first}, forest);
 }

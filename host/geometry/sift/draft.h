@@ -5,9 +5,8 @@
 
 #include "host/geometry/sift/layout.h"
 
-/* `landmarks` are ascending rows, and `among` their tree, by their places in that list. */
-mixkde_status link_to_landmarks(job_state *job, const sift_input *input, const int32_t *landmarks,
-                                const sorted_forest *among, sorted_forest *forest);
+/* Spans the landmarks and one of so many equal parts of the rows. Together the parts span all rows. */
+mixkde_status draft_part(job_state *job, const sift_input *input, int32_t part, int32_t parts, sorted_forest *forest);
 
 mixkde_status link_within_blocks(job_state *job, const sift_input *input, const row_tour *tour,
                                  const coded_layout *layout, sorted_forest *forest);

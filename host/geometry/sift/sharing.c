@@ -1,23 +1,10 @@
 #include "host/geometry/sift/sharing.h"
 
-#include "host/devices/gpu.h"
 #include "host/devices/team.h"
 #include "host/geometry/sift/draft.h"
-#include "host/geometry/sift/transfer.h"
+#include "host/geometry/sift/messages.h"
 
 #include <unistd.h>
-
-typedef struct pass_header {
-    point_form points, sketched; /* the second has no rows without a sketch */
-    int32_t tile;
-    bool on_gpu;
-} pass_header;
-
-/* Pairs of blocks for a rank; none dismisses it. */
-typedef struct pass_task {
-    int64_t first, count;
-    bool with_forest;
-} pass_task;
 
 typedef struct pass_dealer {
     sift_pass *pass;
@@ -29,30 +16,10 @@ typedef struct pass_dealer {
     mixkde_status status;
 } pass_dealer;
 
-typedef struct shared_array {
-    const void *data;
-    int64_t bytes;
-} shared_array;
-
-enum { SHARED_ARRAYS = 3 };
-
-static void list_arrays(const sift_pass *pass, shared_array arrays[SHARED_ARRAYS]) {
-    const sift_input *input = &pass->input;
-    const int64_t n = input->points.n, sketched = input->sketch.slack ? n : 0;
-    arrays[0] = (shared_array){input->sketch.slack, 8 * sketched};
-    arrays[1] = (shared_array){pass->tour.row, 4 * n};
-    arrays[2] = (shared_array){pass->tour.level, 2 * n};
-}
-
-static int64_t forest_bytes(const sift_pass *pass) {
-    return (pass->forest.n - 1) * (int64_t)sizeof(tree_edge);
-}
-
 static void note_failure(pass_dealer *dealer, mixkde_status status) {
     dealer->status = dealer->status == MIXKDE_OK ? status : dealer->status;
 }
 
-/* A rank that gets the points then reports, as after a task. */
 static mixkde_status hand_out(pass_dealer *dealer) {
     const sift_pass *pass = dealer->pass;
     job_state *job = pass->job;
@@ -62,26 +29,20 @@ static mixkde_status hand_out(pass_dealer *dealer) {
     TRY(make_sending_room(&pool, points, &room));
     TRY(make_sending_room(&pool, sketched, &sketch_room));
     const pass_header header = {form_of(points), pass->input.sketch.slack ? form_of(sketched) : (point_form){0},
-                                job->run.tile, pass->input.engine != job->cpu};
-    shared_array arrays[SHARED_ARRAYS];
-    list_arrays(pass, arrays);
+                                job->run.tile, pass->input.engine != job->cpu, pass->forest.count > 0};
     for (int32_t rank = 1; rank < team_ranks(job); rank++) {
         TRY(team_give_order(job, rank, ORDER_PAIRS));
         TRY(team_send(job, rank, &header, sizeof header));
         TRY(team_receive_status(job, rank));
         TRY(send_points(job, rank, points, room));
-        if (header.sketched.n)
+        if (header.sketched.n) {
             TRY(send_points(job, rank, sketched, sketch_room));
-        for (int i = 0; i < SHARED_ARRAYS; i++)
-            if (arrays[i].bytes)
-                TRY(team_send(job, rank, arrays[i].data, arrays[i].bytes));
+            TRY(team_send(job, rank, pass->input.sketch.slack, points->n * (int64_t)sizeof(double)));
+        }
         dealer->busy++;
     }
     return MIXKDE_OK;
 }
-
-/* The edges come in pieces, so that they can be taken off the link even when there is no room for them. */
-enum { PIECE_EDGES = 2048 };
 
 static mixkde_status receive_light(pass_dealer *dealer, int32_t rank) {
     edge_list *light = &dealer->pass->light;
@@ -98,6 +59,53 @@ static mixkde_status receive_light(pass_dealer *dealer, int32_t rank) {
     return MIXKDE_OK;
 }
 
+/* Only a broken link is returned. A rank that failed has left. */
+static mixkde_status receive_report(pass_dealer *dealer, int32_t rank, bool *awaits_task) {
+    const mixkde_status theirs = team_receive_status(dealer->pass->job, rank);
+    note_failure(dealer, theirs);
+    dealer->busy--;
+    *awaits_task = theirs == MIXKDE_OK;
+    return *awaits_task ? receive_light(dealer, rank) : MIXKDE_OK;
+}
+
+static mixkde_status send_task(pass_dealer *dealer, int32_t rank, pass_task task) {
+    const sift_pass *pass = dealer->pass;
+    const int64_t n = pass->forest.n;
+    dealer->task[rank] = task;
+    TRY(team_send(pass->job, rank, &task, sizeof task));
+    if (task.with_tour) {
+        TRY(team_send(pass->job, rank, pass->tour.row, n * (int64_t)sizeof *pass->tour.row));
+        TRY(team_send(pass->job, rank, pass->tour.level, n * (int64_t)sizeof *pass->tour.level));
+    }
+    if (task.with_forest)
+        TRY(team_send(pass->job, rank, pass->forest.edges, forest_bytes(pass)));
+    dealer->busy += task.count || task.with_tour;
+    return MIXKDE_OK;
+}
+
+static mixkde_status join_parts(sift_pass *pass) {
+    if (pass->light.count)
+        TRY(absorb_light(pass));
+    return walk_tree(&pass->forest, &pass->tour);
+}
+
+/* Only a broken link is returned. */
+static mixkde_status draft_together(pass_dealer *dealer) {
+    sift_pass *pass = dealer->pass;
+    const bool drafts = !pass->forest.count;
+    const int32_t ranks = dealer->busy + 1;
+    if (drafts && dealer->status == MIXKDE_OK)
+        dealer->status = draft_part(pass->job, &pass->input, 0, ranks, &pass->forest);
+    for (int32_t rank = 1; rank < ranks; rank++)
+        TRY(receive_report(dealer, rank, &dealer->task[rank].with_tour));
+    if (drafts && dealer->status == MIXKDE_OK)
+        dealer->status = join_parts(pass);
+    for (int32_t rank = 1; rank < ranks; rank++)
+        if (dealer->task[rank].with_tour)
+            TRY(send_task(dealer, rank, (pass_task){.with_tour = dealer->status == MIXKDE_OK}));
+    return MIXKDE_OK;
+}
+
 /* Tasks are short at the start, while the forest changes fast, and at the end, so that the ranks finish together. */
 static pass_task next_task(pass_dealer *dealer, int32_t rank) {
     const sift_pass *pass = dealer->pass;
@@ -105,7 +113,7 @@ static pass_task next_task(pass_dealer *dealer, int32_t rank) {
                   batch = batch_pairs(pass->job, &pass->layout),
                   share = LESSER(dealer->next / 4, left / 2) / team_ranks(pass->job),
                   count = LESSER(left, LESSER(GREATER(share, LEAST_BATCH_PAIRS), batch * BATCHES_PER_TASK));
-    const pass_task task = {dealer->next, count, count && dealer->revision[rank] != pass->revision};
+    const pass_task task = {dealer->next, count, .with_forest = count && dealer->revision[rank] != pass->revision};
     dealer->next += count;
     dealer->revision[rank] = pass->revision;
     return task;
@@ -114,20 +122,12 @@ static pass_task next_task(pass_dealer *dealer, int32_t rank) {
 /* Only a broken link is returned. Any other failure is noted, and the ranks are dismissed as they report. It takes only
  * as many reports as there are ranks, so that they cannot keep rank 0 from revising the forest. */
 static mixkde_status attend(pass_dealer *dealer) {
-    job_state *job = dealer->pass->job;
-    const mixkde_team *team = job->options.team;
+    const mixkde_team *team = dealer->pass->job->options.team;
     for (int32_t turns = dealer->busy, rank; turns > 0 && (rank = team->waiting(team->user)) > 0; turns--) {
-        const mixkde_status theirs = team_receive_status(job, rank);
-        note_failure(dealer, theirs);
-        dealer->busy--;
-        if (theirs != MIXKDE_OK)
-            continue;
-        TRY(receive_light(dealer, rank));
-        const pass_task task = dealer->task[rank] = next_task(dealer, rank);
-        TRY(team_send(job, rank, &task, sizeof task));
-        if (task.with_forest)
-            TRY(team_send(job, rank, dealer->pass->forest.edges, forest_bytes(dealer->pass)));
-        dealer->busy += task.count > 0;
+        bool awaits_task;
+        TRY(receive_report(dealer, rank, &awaits_task));
+        if (awaits_task)
+            TRY(send_task(dealer, rank, next_task(dealer, rank)));
     }
     return MIXKDE_OK;
 }
@@ -164,12 +164,16 @@ static mixkde_status scan_own(pass_dealer *dealer) {
 
 mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint) {
     SCOPED_POOL(pool);
-    const double n = pass->input.points.n;
+    const double n = pass->input.points.n, start = pass->job->span_start, width = pass->job->span_width;
     pass_dealer dealer = {.pass = pass, .checkpoint = checkpoint};
     ALLOC_ZEROED(&pool, dealer.task, team_ranks(pass->job));
     ALLOC_ZEROED(&pool, dealer.revision, team_ranks(pass->job));
+    TRY(job_progress(pass->job, start, 0));
     if (0.5 * n * n * pass->input.sketch.points.d >= LEAST_SHARED_WORK)
         dealer.status = hand_out(&dealer);
+    TRY(draft_together(&dealer));
+    if (dealer.status == MIXKDE_OK)
+        dealer.status = job_progress(pass->job, start, width);
     if (dealer.status == MIXKDE_OK)
         dealer.status = begin(&dealer);
     while (dealer.status == MIXKDE_OK && dealer.next < pass->total) {
@@ -183,75 +187,4 @@ mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint) {
     if (checkpoint->blocks_hash) /* it was long, and the rest of the job may yet be stopped */
         save_checkpoint(pass, checkpoint, pass->total);
     return MIXKDE_OK;
-}
-
-static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_header *header, sift_pass *pass) {
-    sift_input input = {.engine = job->cpu};
-    char text[DEVICE_TEXT_BYTES];
-    if (header->on_gpu && (job->gpu || gpu_open(job, text) == MIXKDE_OK))
-        input.engine = job->gpu;
-    else if (header->on_gpu)
-        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use --backend cpu", text);
-    job->run.tile = header->tile;
-    TRY(make_points_of(pool, header->points, &input.points));
-    if (header->sketched.n) {
-        TRY(make_points_of(pool, header->sketched, &input.sketch.points));
-        ALLOC(pool, input.sketch.slack, input.points.n);
-    } else {
-        input.sketch.points = input.points;
-    }
-    return start_pass(job, &input, pass);
-}
-
-static mixkde_status send_light(sift_pass *pass) {
-    edge_list *light = &pass->light;
-    TRY(team_send(pass->job, 0, &light->count, sizeof light->count));
-    for (int32_t first = 0; first < light->count; first += PIECE_EDGES)
-        TRY(team_send(pass->job, 0, light->edges + first,
-                      LESSER(PIECE_EDGES, light->count - first) * (int64_t)sizeof(tree_edge)));
-    light->count = 0;
-    return MIXKDE_OK;
-}
-
-static mixkde_status do_task(sift_pass *pass, pass_task task) {
-    if (task.with_forest) {
-        pass->forest.count = pass->forest.n - 1;
-        TRY(revise_reach(pass));
-    }
-    for (int64_t next = task.first, end = next + task.count; next < end;) {
-        TRY(run_advance(&pass->job->run, (double)next / (double)pass->total));
-        TRY(scan_batch(pass, &next, end - next));
-    }
-    return MIXKDE_OK;
-}
-
-mixkde_status serve_pass(job_state *job) {
-    SCOPED_POOL(pool);
-    SCOPED_PASS(pass);
-    pass_header header;
-    shared_array arrays[SHARED_ARRAYS];
-    TRY(team_receive(job, 0, &header, sizeof header));
-    mixkde_status status = make_room(job, &pool, &header, &pass);
-    TRY(team_send_status(job, status));
-    if (status != MIXKDE_OK)
-        return MIXKDE_OK;
-    TRY(receive_points(job, &pass.input.points));
-    if (header.sketched.n)
-        TRY(receive_points(job, &pass.input.sketch.points));
-    list_arrays(&pass, arrays);
-    for (int i = 0; i < SHARED_ARRAYS; i++)
-        if (arrays[i].bytes)
-            TRY(team_receive(job, 0, (void *)arrays[i].data, arrays[i].bytes));
-    for (status = code_pass(&pass); status == MIXKDE_OK;) {
-        pass_task task;
-        TRY(team_send_status(job, status));
-        TRY(send_light(&pass));
-        TRY(team_receive(job, 0, &task, sizeof task));
-        if (!task.count)
-            return MIXKDE_OK;
-        if (task.with_forest)
-            TRY(team_receive(job, 0, pass.forest.edges, forest_bytes(&pass)));
-        status = do_task(&pass, task);
-    }
-    return team_send_status(job, status);
 }

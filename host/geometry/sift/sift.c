@@ -1,39 +1,10 @@
 #include "host/geometry/sift/sift.h"
 
-#include "host/base/random.h"
 #include "host/devices/gpu.h"
-#include "host/geometry/covariates.h"
-#include "host/geometry/sift/draft.h"
+#include "host/geometry/points.h"
 #include "host/geometry/sift/sharing.h"
 
 #include <string.h>
-
-/* A copy for work that is too small to share among ranks, or to save. */
-static job_state side_job(const job_state *job) {
-    job_state side = *job;
-    side.options.team = NULL;
-    side.options.checkpoint = NULL;
-    return side;
-}
-
-static mixkde_status draft_tree(job_state *job, const sift_input *input, sorted_forest *forest) {
-    SCOPED_POOL(pool);
-    const int32_t n = input->points.n,
-                  count = (int32_t)fmax(fmin((double)n / ROWS_PER_LANDMARK, LANDMARKS_PER_ROOT * sqrt(n)), BLOCK_SLOTS);
-    int32_t *landmarks;
-    sorted_forest among;
-    sift_input sample = {.engine = input->engine};
-    job_state side = side_job(job);
-    random_stream stream = random_start(0, USE_SUBSAMPLE, 6);
-    ALLOC(&pool, landmarks, count);
-    random_rows(&stream, n, count, landmarks);
-    TRY(select_points(&pool, &input->points, landmarks, count, &sample.points));
-    sample.sketch.points = sample.points;
-    TRY(start_forest(&pool, count, &among));
-    TRY(sift_edges(&side, &sample, among.edges));
-    among.count = count - 1;
-    return link_to_landmarks(job, input, landmarks, &among, forest);
-}
 
 mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges) {
     const int32_t n = input->points.n;
@@ -41,15 +12,8 @@ mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edg
         return span_directly(job, &input->points, &(sorted_forest){.n = n, .edges = edges});
     SCOPED_PASS(pass);
     pass_checkpoint checkpoint;
-    const double start = job->span_start, width = job->span_width;
     TRY(start_pass(job, input, &pass));
-    TRY(job_progress(job, start, 0));
     TRY(load_checkpoint(&pass, &checkpoint));
-    if (!pass.forest.count) {
-        TRY(draft_tree(job, input, &pass.forest));
-        TRY(walk_tree(&pass.forest, &pass.tour));
-    }
-    TRY(job_progress(job, start, width));
     TRY(run_pass(&pass, &checkpoint));
     memcpy(edges, pass.forest.edges, (size_t)(n - 1) * sizeof *edges);
     return MIXKDE_OK;

@@ -5,6 +5,14 @@
 
 #include "host/geometry/sift/layout.h"
 
+/* A copy for work that is too small to share among ranks, or to save. */
+static inline job_state side_job(const job_state *job) {
+    job_state side = *job;
+    side.options.team = NULL;
+    side.options.checkpoint = NULL;
+    return side;
+}
+
 /* `edges` gets n - 1 of them, in order, between rows. */
 mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges);
 

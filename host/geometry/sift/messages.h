@@ -1,0 +1,29 @@
+/* What rank 0 (sharing.h) and the ranks that serve it (serving.h) say during a pass. A rank gets a header, answers with
+ * a status, and gets the points. From then on it reports a status and its edges, and gets a task, until it fails or is
+ * dismissed. Its first report holds its part of the draft. */
+#ifndef HOST_GEOMETRY_SIFT_MESSAGES_H
+#define HOST_GEOMETRY_SIFT_MESSAGES_H
+
+#include "host/geometry/sift/pass.h"
+#include "host/geometry/sift/transfer.h"
+
+typedef struct pass_header {
+    point_form points, sketched; /* the second has no rows without a sketch */
+    int32_t tile;
+    bool on_gpu, is_drafted;
+} pass_header;
+
+/* Pairs of blocks to scan, or the tour to code the points by. With neither, it dismisses the rank. */
+typedef struct pass_task {
+    int64_t first, count;
+    bool with_forest, with_tour;
+} pass_task;
+
+/* The edges come in pieces, so that they can be taken off the link even when there is no room for them. */
+enum { PIECE_EDGES = 2048 };
+
+static inline int64_t forest_bytes(const sift_pass *pass) {
+    return (pass->forest.n - 1) * (int64_t)sizeof(tree_edge);
+}
+
+#endif
