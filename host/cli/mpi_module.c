@@ -36,12 +36,14 @@ static int receive_bytes(void *user, int32_t from, void *data, int64_t bytes) {
     return 0;
 }
 
+/* Open MPI takes in new messages only after a probe has missed, so a second finds them a whole batch sooner. */
 static int32_t waiting_rank(void *user) {
     int arrived = 0;
     MPI_Status status;
-    return MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &arrived, &status) == MPI_SUCCESS && arrived
-               ? status.MPI_SOURCE
-               : -1;
+    for (int probe = 0; probe < 2; probe++)
+        if (MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &arrived, &status) == MPI_SUCCESS && arrived)
+            return status.MPI_SOURCE;
+    return -1;
 }
 
 static int start(mixkde_team *team) {
