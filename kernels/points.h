@@ -5,6 +5,8 @@
 #include "kernels/formulas.h"
 #include "kernels/matrix.h"
 
+#include <stdbool.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -22,11 +24,24 @@ static inline double unit_coordinate(double value, row_length length) {
     return value / length.largest * length.inverse;
 }
 
+typedef struct column_moments {
+    double unit, least, mean, sd; /* the last three in that unit, the mean relative to the least value */
+} column_moments;
+
+static inline double standard_coordinate(double value, const column_moments *column) {
+    return (value * column->unit - column->least - column->mean) / column->sd;
+}
+
 typedef struct viewed_rows {
     mixkde_matrix matrix;
-    const int32_t *rows;       /* the matrix's row of each point; NULL if they are all its rows */
-    const row_length *lengths; /* of the matrix's rows, which are scaled to length 1; may be NULL */
+    const int32_t *rows;           /* the matrix's row of each point; NULL if they are all its rows */
+    const row_length *lengths;     /* of the matrix's rows, which are scaled to length 1; may be NULL */
+    const column_moments *moments; /* of its columns, which are standardized; NULL with `lengths` */
 } viewed_rows;
+
+static inline bool is_scaled(const viewed_rows *view) {
+    return view->lengths || view->moments;
+}
 
 /* Finite, and scaled so that no squared distance overflows. It outlives whatever is opened on it. */
 typedef struct point_set {
@@ -45,7 +60,7 @@ static inline const double *point_at(const point_set *points, int64_t row) {
 }
 
 static inline viewed_rows view_of(const point_set *points) {
-    const viewed_rows plain = {matrix_of_doubles(points->x, points->d), NULL, NULL};
+    const viewed_rows plain = {matrix_of_doubles(points->x, points->d), NULL, NULL, NULL};
     return points->x ? plain : points->view;
 }
 
@@ -78,6 +93,11 @@ static inline const double *point_part(const point_set *points, int64_t point, i
         return point_at(points, point) + first;
     const int64_t row = viewed_row(&points->view, point);
     const double *values = matrix_part(&points->view.matrix, row, first, count, room);
+    if (points->view.moments) {
+        for (int32_t k = 0; k < count; k++)
+            room[k] = standard_coordinate(values[k], &points->view.moments[first + k]);
+        return room;
+    }
     if (!points->view.lengths)
         return values;
     const row_length length = points->view.lengths[row];
@@ -95,6 +115,8 @@ static inline double coordinate_of(const point_set *points, int64_t point, int32
         return point_at(points, point)[k];
     const int64_t row = viewed_row(&points->view, point);
     const double value = matrix_value(&points->view.matrix, row, k);
+    if (points->view.moments)
+        return standard_coordinate(value, &points->view.moments[k]);
     return points->view.lengths ? unit_coordinate(value, points->view.lengths[row]) : value;
 }
 

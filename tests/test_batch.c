@@ -193,9 +193,9 @@ Test(ranks, share_one_tree) {
               ranks);
         SHELL(0, "cmp r/linkage.npy whole/linkage.npy");
     }
-    for (int cosine = 0; cosine < 2; cosine++) { /* a view of some columns, and one that scales its rows */
-        const char *run = TEXT("mixkde cluster in.npy --x 2:90 --groups 4 --method single --tree --metric %s",
-                               cosine ? "cosine" : "euclidean");
+    static const char *const views[] = {"", "--metric cosine", "--standardize"};
+    for (int view = 0; view < COUNT_OF(views); view++) {
+        const char *run = TEXT("mixkde cluster in.npy --x 2:90 --groups 4 --method single --tree %s", views[view]);
         SHELL(0, "%s --out whole && " MPIRUN " -n 2 %s --out r && cmp r/linkage.npy whole/linkage.npy", run, run);
     }
 }

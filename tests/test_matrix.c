@@ -68,6 +68,7 @@ static void check_same(const mixkde_result *a, const mixkde_result *b, const cha
 static void check_twins(const twin_data *twins, const char *settings) {
     const mixkde_result *plain = fit_data(&twins->plain, settings), *viewed = fit_data(&twins->viewed, settings);
     check_same(plain, viewed, settings);
+    OK(mixkde_result_write(viewed, &twins->viewed, NULL, "report", options_from(""), &test_error));
     check_same(predict_data(model_of(plain, &twins->plain), &twins->plain, ""),
                predict_data(model_of(viewed, &twins->viewed), &twins->viewed, ""), settings);
 }
@@ -81,6 +82,31 @@ Test(matrix, a_half_is_read_as_its_bits_define_it) {
                      found = half_value((uint16_t)bits);
         if (exponent == 31 && fraction ? !isnan(found) : found != (bits >> 15 ? -size : size))
             cr_assert_fail("%x is read as %g", bits, found);
+    }
+}
+
+Test(matrix, standardizing_copies_only_to_leave_a_column_out) {
+    enum { N = 500, D = 601 };
+    job_state *job = test_job("standardize threads=2");
+    const twin_data twins = draw(MIXKDE_FLOAT32, N, D, false);
+    const mixkde_matrix *x = &twins.viewed.x_matrix;
+    for (int32_t constant = 0; constant < 2; constant++) {
+        covariate_set set;
+        double point[D];
+        for (int64_t row = 0; constant && row < N; row++)
+            store(*x, row * x->stride, 3);
+        OK(prepare_covariates(job, &test_pool, &(covariate_request){.given = {*x, N, D, NULL, NULL}}, &set));
+        cr_assert(set.points.d == D - constant && (set.points.x != NULL) == constant);
+        for (int32_t k = 0; k < set.points.d; k++) {
+            double sum = 0, squares = 0;
+            for (int32_t row = 0; row < N; row++) {
+                sum += coordinate_of(&set.points, row, k);
+                squares += pow(coordinate_of(&set.points, row, k), 2);
+            }
+            NEAR(fabs(sum) + fabs(squares - (N - 1)), 0, 1e-9);
+        }
+        scale_row(&set.scaling, x, 17, (row_layout){0}, point); /* as a model does for new rows */
+        NEAR(distance_to(&set.points, 17, point), 0, 0);
     }
 }
 
@@ -114,6 +140,7 @@ Test(matrix, a_view_has_the_tree_of_plain_loops) {
     for (int trial = 0; trial < 10 * COUNT_OF(dimensions); trial += on_cuda() ? 7 : 1) {
         const twin_data twins = draw(trial % 5, 150, dimensions[trial / 10], false);
         job->options.metric = trial / 5 % 2 ? MIXKDE_METRIC_COSINE : MIXKDE_METRIC_EUCLIDEAN;
+        job->options.standardize = trial % 10 < 5 && trial % 2;
         check_tree(job, &twins.viewed);
     }
 }

@@ -181,8 +181,8 @@ Test(ordinary, standardizing_has_the_same_bits_in_any_order) {
         mean += (turned[N - 1 - row] = x[row]) / N;
         squares += x[row] * x[row];
     }
-    OK(measure_columns(&PLAIN_POINTS(x, N, 1, 9), NULL, &first));
-    OK(measure_columns(&PLAIN_POINTS(turned, N, 1, 9), NULL, &second));
+    measure_columns(&PLAIN_POINTS(x, N, 1, 9), NULL, 1, &first);
+    measure_columns(&PLAIN_POINTS(turned, N, 1, 9), NULL, 1, &second);
     cr_assert(first.least == second.least && first.mean == second.mean && first.sd == second.sd);
     NEAR((first.least + first.mean) / first.unit, mean, 1e-14);
     NEAR(first.sd / first.unit, sqrt((squares - N * mean * mean) / (N - 1)), 1e-14);

@@ -65,6 +65,12 @@ static mixkde_status weigh_points(job_state *job, memory_pool *pool, const doubl
     return total > 0 ? MIXKDE_OK : REFUSE(job, "every row with all its covariates has a weight of 0");
 }
 
+static mixkde_status make_room_for_copy(job_state *job, memory_pool *pool, int64_t values, double **x) {
+    TRY(require_memory(job, 8.0 * (double)values, "a scaled copy of the covariates"));
+    ALLOC(pool, *x, values);
+    return MIXKDE_OK;
+}
+
 static void fill_points(const job_state *job, const coded_rows *given, row_layout layout, double *x,
                         covariate_set *set) {
     const int64_t n = set->points.n, d = set->scaling.d;
@@ -89,7 +95,7 @@ static mixkde_status standardize(job_state *job, memory_pool *pool, const coded_
     int32_t varying = 0, constants = 0;
     char constant[200] = "";
     ALLOC_ZEROED(pool, moments, set->points.d);
-    TRY(measure_columns(&set->points, set->weights, scaling->moments = moments));
+    measure_columns(&set->points, set->weights, job->run.threads, scaling->moments = moments);
     for (int32_t k = 0; k < scaling->columns; moments += coordinates_of(scaling, k++)) {
         if (coordinates_of(scaling, k) > 1)
             share_spread(moments, coordinates_of(scaling, k));
@@ -112,11 +118,27 @@ static void view_points(const job_state *job, const coded_rows *given, const row
     point_set *points = &set->points;
     if (!set->rows && !lengths)
         return;
-    *points = (point_set){.n = points->n, .d = points->d, .view = {given->x, set->rows, lengths}};
+    *points = (point_set){.n = points->n, .d = points->d, .view = {given->x, set->rows, lengths, NULL}};
     for (int32_t point = 0; lengths && point < points->n; point++)
         points->magnitude = fmax(points->magnitude, lengths[row_of(set, point)].inverse);
     if (!lengths)
         points->magnitude = point_magnitude(job, points);
+}
+
+/* A view cannot leave a constant column out, so then it takes a copy. */
+static mixkde_status standardize_view(job_state *job, memory_pool *pool, const coded_rows *given, covariate_set *set) {
+    point_set *points = &set->points;
+    double *x;
+    TRY(standardize(job, pool, given, set));
+    if (set->scaling.d == points->d) {
+        *points =
+            (point_set){.n = points->n, .d = points->d, .view = {given->x, set->rows, NULL, set->scaling.moments}};
+        points->magnitude = point_magnitude(job, points);
+        return MIXKDE_OK;
+    }
+    TRY(make_room_for_copy(job, pool, (int64_t)points->n * set->scaling.d, &x));
+    fill_points(job, given, (row_layout){0}, x, set);
+    return MIXKDE_OK;
 }
 
 /* One copy serves every step. */
@@ -131,8 +153,7 @@ static mixkde_status transform(job_state *job, memory_pool *pool, const coded_ro
         return REFUSE(job, "the categories make %lld columns, past the limit of %d", (long long)coordinates,
                       MIXKDE_MAX_COLUMNS);
     TRY(match_categories(job, pool, *given, &set->scaling, &layout));
-    TRY(require_memory(job, 8.0 * set->points.n * (double)coordinates, "a scaled copy of the covariates"));
-    ALLOC(pool, x, set->points.n * coordinates);
+    TRY(make_room_for_copy(job, pool, set->points.n * coordinates, &x));
     set->scaling.d = (int32_t)coordinates;
     if (reshaped)
         fill_points(job, given, layout, x, set);
@@ -160,7 +181,7 @@ mixkde_status prepare_covariates(job_state *job, memory_pool *pool, const covari
                            .scaling = {.columns = given->columns,
                                        .d = given->columns,
                                        .cosine = job->options.metric == MIXKDE_METRIC_COSINE}};
-    const bool wide = given->columns > PLAIN_COLUMNS && !job->options.standardize;
+    const bool wide = given->columns > PLAIN_COLUMNS && !(job->options.standardize && set->scaling.cosine);
     if (wide && set->scaling.cosine)
         TRY(measure_rows(job, pool, given, &lengths));
     else
@@ -170,10 +191,13 @@ mixkde_status prepare_covariates(job_state *job, memory_pool *pool, const covari
     if (request->weights)
         TRY(weigh_points(job, pool, request->weights, set));
     TRY(learn_categories(job, pool, given, &set->scaling));
-    if (wide && !set->scaling.categories)
-        view_points(job, given, lengths, set);
-    else
+    if (!wide || set->scaling.categories) {
         TRY(transform(job, pool, given, set));
+    } else {
+        view_points(job, given, lengths, set);
+        if (job->options.standardize)
+            TRY(standardize_view(job, pool, given, set));
+    }
     if (points->magnitude == 0 || (points->magnitude > 0x1p-200 && points->magnitude < LARGEST_COORDINATE))
         return MIXKDE_OK;
     /* Large values go no lower than they must, which keeps the smallest differences. */

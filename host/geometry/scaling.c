@@ -1,5 +1,7 @@
 #include "host/geometry/scaling.h"
 
+#include "kernels/tuning.h"
+
 #include <float.h>
 
 /* Relative to a value, after a few operations. */
@@ -17,52 +19,67 @@ static int64_t copies_of(const double *weights, double heaviest, int64_t row) {
     return weights ? (int64_t)ceil(weights[row] / heaviest * (1 << WEIGHT_BITS)) : 1;
 }
 
+typedef struct weighted_points {
+    const point_set *points;
+    const double *weights;
+    double heaviest;
+    int64_t total; /* of the copies */
+} weighted_points;
+
 /* The sums are of whole numbers, so the order of the rows cannot change their last bits, which would settle ties. */
-mixkde_status measure_columns(const point_set *points, const double *weights, column_moments *columns) {
-    SCOPED_POOL(pool);
-    column_sums *sums;
-    const int dropped_bits = 32 + (weights ? WEIGHT_BITS : 0);
-    double heaviest = 0;
-    int64_t total = 0;
-    ALLOC(&pool, sums, points->d);
-    for (int64_t row = 0; weights && row < points->n; row++)
-        heaviest = GREATER(heaviest, weights[row]);
-    for (int64_t row = 0; row < points->n; row++)
-        total += copies_of(weights, heaviest, row);
-    for (int32_t k = 0; k < points->d; k++)
+static void measure_part(weighted_points sample, int32_t first, int32_t count, column_moments *columns) {
+    const point_set *points = sample.points;
+    const int dropped_bits = 32 + (sample.weights ? WEIGHT_BITS : 0);
+    column_sums sums[PART_VALUES];
+    double room[PART_VALUES];
+    for (int32_t k = 0; k < count; k++)
         sums[k] = (column_sums){.low = INFINITY, .high = -INFINITY};
-    for (int64_t row = 0; row < points->n; row++)
-        for (int32_t k = 0; k < points->d && (!weights || weights[row] > 0); k++) {
-            sums[k].low = LESSER(sums[k].low, coordinate_of(points, row, k));
-            sums[k].high = GREATER(sums[k].high, coordinate_of(points, row, k));
+    for (int64_t row = 0; row < points->n; row++) {
+        const double *x = point_part(points, row, first, count, room);
+        for (int32_t k = 0; k < count && (!sample.weights || sample.weights[row] > 0); k++) {
+            sums[k].low = LESSER(sums[k].low, x[k]);
+            sums[k].high = GREATER(sums[k].high, x[k]);
         }
-    for (int32_t k = 0; k < points->d; k++) {
+    }
+    for (int32_t k = 0; k < count; k++) {
         const double largest = fmax(-sums[k].low, sums[k].high),
                      unit = largest > 0 ? ldexp(1, LESSER(-ilogb(largest), 1000)) : 1,
                      range = sums[k].high * unit - sums[k].low * unit;
         columns[k] = (column_moments){.unit = unit, .least = sums[k].low * unit};
         sums[k].step = range > ROUNDING * largest * unit ? ldexp(1, 61 - ilogb(range)) : 0;
     }
-    for (int64_t row = 0; row < points->n; row++)
-        for (int64_t k = 0, copies = copies_of(weights, heaviest, row); k < points->d && copies; k++)
-            sums[k].values +=
-                (__int128)copies *
-                (int64_t)((coordinate_of(points, row, k) * columns[k].unit - columns[k].least) * sums[k].step);
-    for (int32_t k = 0; k < points->d; k++)
-        columns[k].mean = sums[k].step ? (double)sums[k].values / sums[k].step / (double)total : 0;
-    for (int64_t row = 0; row < points->n; row++)
-        for (int64_t k = 0, copies = copies_of(weights, heaviest, row); k < points->d && copies; k++) {
+    for (int64_t row = 0; row < points->n; row++) {
+        const double *x = point_part(points, row, first, count, room);
+        for (int64_t k = 0, copies = copies_of(sample.weights, sample.heaviest, row); k < count && copies; k++)
+            sums[k].values += (__int128)copies * (int64_t)((x[k] * columns[k].unit - columns[k].least) * sums[k].step);
+    }
+    for (int32_t k = 0; k < count; k++)
+        columns[k].mean = sums[k].step ? (double)sums[k].values / sums[k].step / (double)sample.total : 0;
+    for (int64_t row = 0; row < points->n; row++) {
+        const double *x = point_part(points, row, first, count, room);
+        for (int64_t k = 0, copies = copies_of(sample.weights, sample.heaviest, row); k < count && copies; k++) {
             const int64_t centred =
-                (int64_t)((coordinate_of(points, row, k) * columns[k].unit - columns[k].least - columns[k].mean) *
-                          sums[k].step);
+                (int64_t)((x[k] * columns[k].unit - columns[k].least - columns[k].mean) * sums[k].step);
             sums[k].squares += ((__int128)centred * centred >> dropped_bits) * copies;
         }
-    for (int32_t k = 0; k < points->d; k++)
+    }
+    for (int32_t k = 0; k < count; k++)
         columns[k].sd =
-            sums[k].step
-                ? sqrt(ldexp((double)sums[k].squares, dropped_bits) / (double)GREATER(total - 1, 1)) / sums[k].step
-                : 0;
-    return MIXKDE_OK;
+            sums[k].step ? sqrt(ldexp((double)sums[k].squares, dropped_bits) / (double)GREATER(sample.total - 1, 1)) /
+                               sums[k].step
+                         : 0;
+}
+
+void measure_columns(const point_set *points, const double *weights, int threads, column_moments *columns) {
+    const int32_t parts = ((points->d - 1) / PART_VALUES / threads + 1) * threads, width = (points->d - 1) / parts + 1;
+    weighted_points sample = {.points = points, .weights = weights};
+    for (int64_t row = 0; weights && row < points->n; row++)
+        sample.heaviest = GREATER(sample.heaviest, weights[row]);
+    for (int64_t row = 0; row < points->n; row++)
+        sample.total += copies_of(weights, sample.heaviest, row);
+#pragma omp parallel for num_threads(threads) if ((int64_t)points->n * points->d > THREADED_VALUES)
+    for (int32_t first = 0; first < points->d; first += width)
+        measure_part(sample, first, LESSER(width, points->d - first), columns + first);
 }
 
 int64_t count_coordinates(const covariate_scaling *scaling) {
@@ -124,7 +141,7 @@ bool scale_row(const covariate_scaling *scaling, const mixkde_matrix *x, int64_t
             if (own && !(own->sd > 0))
                 continue;
             if (own)
-                value = (value * own->unit - own->least - own->mean) / own->sd;
+                value = standard_coordinate(value, own);
             if (scaling->exponent)
                 value = ldexp(value, scaling->exponent);
             *point++ = value;

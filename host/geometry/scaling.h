@@ -8,10 +8,6 @@
 /* No point has a larger coordinate, so no squared distance overflows. */
 #define LARGEST_COORDINATE 0x1p400
 
-typedef struct column_moments {
-    double unit, least, mean, sd; /* the last three in that unit, the mean relative to the least value */
-} column_moments;
-
 /* A row is first expanded to coordinates. A covariate with two categories gives one coordinate, 0 or 1, and one with
  * more gives one for each, so that any two categories lie 1 apart. */
 typedef struct covariate_scaling {
@@ -40,7 +36,7 @@ typedef struct row_layout {
 } row_layout;
 
 /* A coordinate that varies only by rounding gets no spread. `weights` may be NULL. */
-mixkde_status measure_columns(const point_set *points, const double *weights, column_moments *columns);
+void measure_columns(const point_set *points, const double *weights, int threads, column_moments *columns);
 
 /* Of the `count` values at the places `column`, or at the first. A row of zeros has a `largest` of 0. */
 row_length measure_row(const mixkde_matrix *x, int64_t row, const int32_t *column, int32_t count);

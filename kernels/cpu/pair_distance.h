@@ -68,9 +68,9 @@ INLINE double byte_distance(const uint8_t *a, const uint8_t *b, int32_t d, uint8
 static inline double viewed_distance(const point_set *points, int64_t a, int64_t b) {
     const void *x = point_address(points, a), *y = point_address(points, b);
     strand_sums sums = {{{0}}};
-    if (!points->view.lengths && points->view.matrix.type == MIXKDE_FLOAT32)
+    if (!is_scaled(&points->view) && points->view.matrix.type == MIXKDE_FLOAT32)
         return finish_strands(sums, x, y, points->d, true);
-    if (!points->view.lengths && value_bytes(points->view.matrix.type) == 1)
+    if (!is_scaled(&points->view) && value_bytes(points->view.matrix.type) == 1)
         return points->view.matrix.type == MIXKDE_INT8 ? byte_distance(x, y, points->d, 128)
                                                        : byte_distance(x, y, points->d, 0);
     for (int32_t first = 0;; first += PART_VALUES) {

@@ -7,7 +7,7 @@ enum { PIECE_BYTES = 1 << 20 };
 
 point_form form_of(const point_set *points) {
     const viewed_rows view = view_of(points);
-    return (point_form){points->n, points->d, view.lengths ? MIXKDE_FLOAT64 : view.matrix.type, points->magnitude};
+    return (point_form){points->n, points->d, is_scaled(&view) ? MIXKDE_FLOAT64 : view.matrix.type, points->magnitude};
 }
 
 static int64_t row_bytes(const point_set *points) {
@@ -35,7 +35,7 @@ mixkde_status send_points(job_state *job, int32_t rank, const point_set *points,
     const int64_t bytes = row_bytes(points);
     for (int64_t first = 0, count; (count = LESSER(piece_rows(points), points->n - first)) > 0; first += count) {
         for (int64_t i = 0; i < count; i++)
-            if (view_of(points).lengths)
+            if (!points->x && is_scaled(&points->view))
                 copy_point(points, first + i, (double *)(void *)(room + i * bytes));
             else
                 memcpy(room + i * bytes, point_address(points, first + i), (size_t)bytes);
