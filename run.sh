@@ -48,7 +48,7 @@ bench)
     need_packages r-cran-kernlab time dataset-fashion-mnist
     build build
     cmake --build build --target mixkde_bench_tools
-    need_python build/peers numpy pandas scikit-learn statsmodels KDEpy evoc stepmix faiss-cpu
+    need_python build/peers numpy pandas scikit-learn statsmodels KDEpy evoc stepmix faiss-cpu fast_hdbscan
     CXXFLAGS="-O3 -march=native" need_python build/peers --no-binary quitefastmst quitefastmst
     build/peers/bin/python bench/run.py --build build "$@"
     ;;

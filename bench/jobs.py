@@ -121,18 +121,20 @@ def threads(bench: Bench) -> None:
 def ranks(bench: Bench) -> None:
     if not (shutil.which("mpirun") and (bench.build / "libmixkde-mpi.so").exists()):
         return
-    x = topics(80_000, 128, 200)
-    one, two = (
-        bench.tree(x, "--threads", 1, launcher=("mpirun", "--allow-run-as-root", "-n", count)) for count in "12"
-    )
-    require(one.summary["tree_weight"] == two.summary["tree_weight"], "the tree on two ranks")
+    path = bench.save(topics(160_000, 128, 200).astype(np.float32))
+    words = ("cluster", path, "--x", "1:128", "--groups", 8, "--method", "single", "--backend", "cpu", "--threads", 1)
+    runs = [bench.once(*words, launcher=("mpirun", "--allow-run-as-root", "-n", count)) for count in "12" * 3]
+    require(len({run.summary["tree_weight"] for run in runs}) == 1, "the tree on two ranks")
     faster(
-        "Tree of 200 topics, 80,000 × 128, on 2 ranks, clustering",
+        "Tree of 200 topics, 160,000 × 128, on 2 ranks, clustering",
         "1 rank",
-        one.summary["seconds"]["cluster"],
-        two.summary["seconds"]["cluster"],
+        *(min(run.summary["seconds"]["cluster"] for run in runs[first::2]) for first in (0, 1)),
     )
-    faster("The same, with `mpirun`'s start-up", "1 rank", one.seconds, two.seconds)
+    faster(
+        "The same, with `mpirun`'s start-up",
+        "1 rank",
+        *(min(run.seconds for run in runs[first::2]) for first in (0, 1)),
+    )
 
 
 def jobs(bench: Bench) -> None:

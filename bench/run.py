@@ -37,7 +37,17 @@ def main() -> None:
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     peers = ", ".join(
         f"{name} {version(name)}"
-        for name in ("faiss-cpu", "quitefastmst", "KDEpy", "statsmodels", "scikit-learn", "pandas", "evoc", "stepmix")
+        for name in (
+            "faiss-cpu",
+            "quitefastmst",
+            "fast_hdbscan",
+            "KDEpy",
+            "statsmodels",
+            "scikit-learn",
+            "pandas",
+            "evoc",
+            "stepmix",
+        )
     )
     print(f"{processor[1] if processor else os.uname().machine}, {len(os.sched_getaffinity(0))} cores. {peers}.")
     with tempfile.TemporaryDirectory() as scratch:

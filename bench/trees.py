@@ -1,4 +1,4 @@
-"""The exact tree against faiss and quitefastmst, and on a GPU against cuML or bare cuBLAS."""
+"""The exact tree against faiss, quitefastmst and fast_hdbscan, and on a GPU against cuML or bare cuBLAS."""
 
 import importlib.util
 import re
@@ -9,6 +9,7 @@ import faiss
 import numpy as np
 import pandas as pd
 import quitefastmst
+from fast_hdbscan.hdbscan import compute_minimum_spanning_tree
 from groups import read_idx
 from harness import Bench, Floats, Run, fastest, heading, points, require, row, seconds, times
 from kinds import Labels
@@ -75,11 +76,24 @@ def holds_nearest(linkage: Floats, x: Floats, nearest: Labels) -> bool:
     return bool(np.all(first <= theirs * (1 + 1e-5)) and np.all(first >= theirs * (1 - 1e-2)))
 
 
+def boruvka_seconds(x: Floats, weight: float) -> float:
+    """fast_hdbscan's tree, in single precision, once it has compiled."""
+    single = x.astype(np.float32)
+    compute_minimum_spanning_tree(single[:1000], min_samples=1)
+    theirs, (edges, _, _) = fastest(lambda: compute_minimum_spanning_tree(single, min_samples=1))
+    require(np.isclose(edges[:, 2].sum(), weight, rtol=1e-4, atol=0), "fast_hdbscan's tree")
+    return theirs
+
+
 def trees(bench: Bench) -> None:
-    heading("The tree in few dimensions.", "Data", "quitefastmst", "mixkde", "Faster", "Peak memory")
+    heading(
+        "The tree in few dimensions.", "Data", "quitefastmst", "mixkde", "Faster", "Peak memory", "Than fast_hdbscan"
+    )
     for n, d in FEW_COLUMNS:
-        for shape in ("normal", "blobs"):
-            row(*compare(bench, f"{shape} {n:,} × {d}", points(shape, n, d))[0])
+        for shape in ("blobs", "normal"):
+            x = points(shape, n, d)
+            cells, ours = compare(bench, f"{shape} {n:,} × {d}", x)
+            row(*cells, times(boruvka_seconds(x, ours.summary["tree_weight"]) / ours.seconds))
 
 
 def cliffs(bench: Bench) -> None:
