@@ -1,8 +1,6 @@
 #include "host/geometry/sift/draft.h"
 
-#include "host/base/random.h"
 #include "host/geometry/points.h"
-#include "host/geometry/sift/sift.h"
 
 #include <string.h>
 
@@ -152,7 +150,6 @@ static double blurred_share(const partner_search *search, const sorted_forest *f
     return blurred / coded->n;
 }
 
-/* `landmarks` are ascending rows, and `among` their tree, by their places in that list. */
 static mixkde_status link_to_landmarks(job_state *job, const sift_input *input, const int32_t *landmarks,
                                        const sorted_forest *among, sorted_forest *forest) {
     SCOPED_POOL(pool);
@@ -201,46 +198,29 @@ static mixkde_status select_input(memory_pool *pool, const sift_input *whole, co
     return select_points(pool, &whole->sketch.points, rows, count, &part->sketch.points);
 }
 
-static mixkde_status link_part(job_state *job, const sift_input *input, int32_t *landmarks, const sorted_forest *among,
-                               position_range part, sorted_forest *forest) {
+mixkde_status draft_part(job_state *job, const sift_input *input, const landmark_tree *landmarks, int32_t part,
+                         int32_t parts, sorted_forest *forest) {
+    const sorted_forest *among = &landmarks->among;
+    if (parts == 1)
+        return link_to_landmarks(job, input, landmarks->rows, among, forest);
     SCOPED_POOL(pool);
+    const int64_t n = forest->n, first = n * part / parts, end = n * (part + 1) / parts;
     sift_input own;
     sorted_forest linked = {.edges = forest->edges};
-    int32_t *rows;
-    ALLOC(&pool, rows, (int64_t)part.count + among->n);
-    for (int32_t row = 0, next = 0; row < forest->n; row++) {
-        const bool is_landmark = next < among->n && landmarks[next] == row;
+    int32_t *rows, *places;
+    ALLOC(&pool, rows, end - first + among->n);
+    ALLOC(&pool, places, among->n);
+    for (int32_t row = 0, next = 0; row < n; row++) {
+        const bool is_landmark = next < among->n && landmarks->rows[next] == row;
         if (is_landmark)
-            landmarks[next++] = linked.n;
-        if (is_landmark || (row >= part.first && row - part.first < part.count))
+            places[next++] = linked.n;
+        if (is_landmark || (row >= first && row < end))
             rows[linked.n++] = row;
     }
     TRY(select_input(&pool, input, rows, linked.n, &own));
-    TRY(link_to_landmarks(job, &own, landmarks, among, &linked));
+    TRY(link_to_landmarks(job, &own, places, among, &linked));
     for (tree_edge *edge = linked.edges; edge < linked.edges + linked.count; edge++)
         *edge = (tree_edge){rows[edge->a], rows[edge->b], edge->squared};
     forest->count = linked.count;
     return MIXKDE_OK;
-}
-
-mixkde_status draft_part(job_state *job, const sift_input *input, int32_t part, int32_t parts, sorted_forest *forest) {
-    SCOPED_POOL(pool);
-    const int32_t n = input->points.n, first = (int32_t)((int64_t)n * part / parts),
-                  end = (int32_t)(n * (part + 1LL) / parts),
-                  count = (int32_t)fmax(fmin((double)n / ROWS_PER_LANDMARK, LANDMARKS_PER_ROOT * sqrt(n)), BLOCK_SLOTS);
-    int32_t *landmarks;
-    sorted_forest among;
-    sift_input sample;
-    job_state side = side_job(job);
-    random_stream stream = random_start(0, USE_SUBSAMPLE, 6);
-    ALLOC(&pool, landmarks, count);
-    random_rows(&stream, n, count, landmarks);
-    TRY(select_input(&pool, &(sift_input){.engine = input->engine, .points = input->points}, landmarks, count,
-                     &sample));
-    TRY(start_forest(&pool, count, &among));
-    TRY(sift_edges(&side, &sample, among.edges));
-    among.count = count - 1;
-    if (parts == 1)
-        return link_to_landmarks(job, input, landmarks, &among, forest);
-    return link_part(job, input, landmarks, &among, (position_range){first, end - first}, forest);
 }

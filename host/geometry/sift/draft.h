@@ -5,8 +5,14 @@
 
 #include "host/geometry/sift/layout.h"
 
+typedef struct landmark_tree {
+    int32_t *rows;       /* ascending */
+    sorted_forest among; /* by their places in that list */
+} landmark_tree;
+
 /* Spans the landmarks and one of so many equal parts of the rows. Together the parts span all rows. */
-mixkde_status draft_part(job_state *job, const sift_input *input, int32_t part, int32_t parts, sorted_forest *forest);
+mixkde_status draft_part(job_state *job, const sift_input *input, const landmark_tree *landmarks, int32_t part,
+                         int32_t parts, sorted_forest *forest);
 
 mixkde_status link_within_blocks(job_state *job, const sift_input *input, const row_tour *tour,
                                  const coded_layout *layout, sorted_forest *forest);

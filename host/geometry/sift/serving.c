@@ -2,8 +2,8 @@
 
 #include "host/devices/gpu.h"
 #include "host/devices/team.h"
-#include "host/geometry/sift/draft.h"
 #include "host/geometry/sift/messages.h"
+#include "host/geometry/sift/sift.h"
 
 static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_header *header, sift_pass *pass) {
     sift_input input = {.engine = job->cpu};
@@ -35,7 +35,9 @@ static mixkde_status send_light(sift_pass *pass) {
 
 static mixkde_status draft_own_part(sift_pass *pass) {
     const mixkde_team *team = pass->job->options.team;
-    TRY(draft_part(pass->job, &pass->input, team->rank, team->ranks, &pass->forest));
+    landmark_tree landmarks;
+    TRY(span_landmarks(pass->job, &pass->pool, &pass->input, &landmarks));
+    TRY(draft_part(pass->job, &pass->input, &landmarks, team->rank, team->ranks, &pass->forest));
     return append_edges(&pass->light, pass->forest.edges, pass->forest.count);
 }
 

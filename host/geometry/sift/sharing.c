@@ -1,7 +1,6 @@
 #include "host/geometry/sift/sharing.h"
 
 #include "host/devices/team.h"
-#include "host/geometry/sift/draft.h"
 #include "host/geometry/sift/messages.h"
 
 #include <unistd.h>
@@ -90,12 +89,12 @@ static mixkde_status join_parts(sift_pass *pass) {
 }
 
 /* Only a broken link is returned. */
-static mixkde_status draft_together(pass_dealer *dealer) {
+static mixkde_status draft_together(pass_dealer *dealer, const landmark_tree *landmarks) {
     sift_pass *pass = dealer->pass;
     const bool drafts = !pass->forest.count;
     const int32_t ranks = dealer->busy + 1;
     if (drafts && dealer->status == MIXKDE_OK)
-        dealer->status = draft_part(pass->job, &pass->input, 0, ranks, &pass->forest);
+        dealer->status = draft_part(pass->job, &pass->input, landmarks, 0, ranks, &pass->forest);
     for (int32_t rank = 1; rank < ranks; rank++)
         TRY(receive_report(dealer, rank, &dealer->task[rank].with_tour));
     if (drafts && dealer->status == MIXKDE_OK)
@@ -162,7 +161,7 @@ static mixkde_status scan_own(pass_dealer *dealer) {
     return scan_batch(pass, &dealer->next, pass->total - dealer->next);
 }
 
-mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint) {
+mixkde_status run_pass(sift_pass *pass, const landmark_tree *landmarks, pass_checkpoint *checkpoint) {
     SCOPED_POOL(pool);
     const double n = pass->input.points.n, start = pass->job->span_start, width = pass->job->span_width;
     pass_dealer dealer = {.pass = pass, .checkpoint = checkpoint};
@@ -171,7 +170,7 @@ mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint) {
     TRY(job_progress(pass->job, start, 0));
     if (0.5 * n * n * pass->input.sketch.points.d >= LEAST_SHARED_WORK)
         dealer.status = hand_out(&dealer);
-    TRY(draft_together(&dealer));
+    TRY(draft_together(&dealer, landmarks));
     if (dealer.status == MIXKDE_OK)
         dealer.status = job_progress(pass->job, start, width);
     if (dealer.status == MIXKDE_OK)

@@ -4,8 +4,9 @@
 #define HOST_GEOMETRY_SIFT_SHARING_H
 
 #include "host/geometry/sift/checkpoint.h"
+#include "host/geometry/sift/draft.h"
 
-/* From an empty forest, or a saved one and its tour, to the minimum tree. */
-mixkde_status run_pass(sift_pass *pass, pass_checkpoint *checkpoint);
+/* From landmarks and an empty forest, or from a saved one and its tour, to the minimum tree. */
+mixkde_status run_pass(sift_pass *pass, const landmark_tree *landmarks, pass_checkpoint *checkpoint);
 
 #endif

@@ -1,10 +1,37 @@
 #include "host/geometry/sift/sift.h"
 
+#include "host/base/random.h"
 #include "host/devices/gpu.h"
 #include "host/geometry/points.h"
 #include "host/geometry/sift/sharing.h"
 
 #include <string.h>
+
+/* A copy for work that is too small to share among ranks, to save, or to count as progress. */
+static job_state side_job(const job_state *job) {
+    job_state side = *job;
+    side.options.team = NULL;
+    side.options.checkpoint = NULL;
+    side.span_width = 0;
+    return side;
+}
+
+mixkde_status span_landmarks(job_state *job, memory_pool *pool, const sift_input *input, landmark_tree *landmarks) {
+    SCOPED_POOL(scratch);
+    const int32_t n = input->points.n,
+                  count = (int32_t)fmax(fmin((double)n / ROWS_PER_LANDMARK, LANDMARKS_PER_ROOT * sqrt(n)), BLOCK_SLOTS);
+    sift_input sample = {.engine = input->engine};
+    job_state side = side_job(job);
+    random_stream stream = random_start(0, USE_SUBSAMPLE, 6);
+    side.run.user = &side;
+    ALLOC(pool, landmarks->rows, count);
+    random_rows(&stream, n, count, landmarks->rows);
+    TRY(select_points(&scratch, &input->points, landmarks->rows, count, &sample.points));
+    sample.sketch.points = sample.points;
+    TRY(start_forest(pool, count, &landmarks->among));
+    landmarks->among.count = count - 1;
+    return sift_edges(&side, &sample, landmarks->among.edges);
+}
 
 mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges) {
     const int32_t n = input->points.n;
@@ -12,9 +39,12 @@ mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edg
         return span_directly(job, &input->points, &(sorted_forest){.n = n, .edges = edges});
     SCOPED_PASS(pass);
     pass_checkpoint checkpoint;
+    landmark_tree landmarks = {0};
     TRY(start_pass(job, input, &pass));
     TRY(load_checkpoint(&pass, &checkpoint));
-    TRY(run_pass(&pass, &checkpoint));
+    if (!pass.forest.count)
+        TRY(span_landmarks(job, &pass.pool, input, &landmarks));
+    TRY(run_pass(&pass, &landmarks, &checkpoint));
     memcpy(edges, pass.forest.edges, (size_t)(n - 1) * sizeof *edges);
     return MIXKDE_OK;
 }

@@ -3,15 +3,10 @@
 #ifndef HOST_GEOMETRY_SIFT_SIFT_H
 #define HOST_GEOMETRY_SIFT_SIFT_H
 
-#include "host/geometry/sift/layout.h"
+#include "host/geometry/sift/draft.h"
 
-/* A copy for work that is too small to share among ranks, or to save. */
-static inline job_state side_job(const job_state *job) {
-    job_state side = *job;
-    side.options.team = NULL;
-    side.options.checkpoint = NULL;
-    return side;
-}
+/* The same on every rank. */
+mixkde_status span_landmarks(job_state *job, memory_pool *pool, const sift_input *input, landmark_tree *landmarks);
 
 /* `edges` gets n - 1 of them, in order, between rows. */
 mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges);
