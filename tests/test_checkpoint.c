@@ -35,8 +35,10 @@ static mixkde_options *slow_options(const char *path, slow_run *run) {
 
 static mixkde_status stop_fit(const double *x, const mixkde_options *options) {
     mixkde_result *result = NULL;
-    return mixkde_fit(&(mixkde_data){.size = sizeof(mixkde_data), .rows = N, .x = x, .x_columns = D}, options, &result,
-                      &test_error);
+    const mixkde_status status = mixkde_fit(
+        &(mixkde_data){.size = sizeof(mixkde_data), .rows = N, .x = x, .x_columns = D}, options, &result, &test_error);
+    mixkde_result_free(result);
+    return status;
 }
 
 /* Returns where it started. */
@@ -72,6 +74,18 @@ Test(checkpoint, of_other_points_or_with_damage_is_passed_over) {
     memcpy(x, x + D, sizeof held);
     memcpy(x + D, held, sizeof held);
     cr_assert_lt(finish_fit(x, "other", NULL), 0.1);
+}
+
+Test(checkpoint, a_second_tree_spares_that_of_the_first) {
+    const double *x = normal_values(1, (int64_t)N * D);
+    mixkde_options *options = slow_options("first", &(slow_run){.stop_at = 2});
+    options->method = MIXKDE_METHOD_GENIE;
+    options->tree = 0;
+    OK(stop_fit(x, options));
+    options->checkpoint = "both";
+    options->tree = 1;
+    OK(stop_fit(x, options));
+    SHELL(0, "cmp first both");
 }
 
 Test(checkpoint, never_replaces_another_file_or_fails_the_tree) {

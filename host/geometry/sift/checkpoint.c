@@ -83,7 +83,7 @@ static job_state file_job(const job_state *job, mixkde_error *error) {
 
 mixkde_status load_checkpoint(sift_pass *pass, pass_checkpoint *checkpoint) {
     SCOPED_POOL(pool);
-    const char *path = pass->job->options.checkpoint;
+    const char *path = pass->job->checkpointed ? NULL : pass->job->options.checkpoint; /* a second tree spares it */
     job_state own = file_job(pass->job, NULL);
     byte_source file = {0};
     struct stat facts;
