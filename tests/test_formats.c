@@ -200,3 +200,15 @@ Test(formats, plain_text_loads_none_of_the_libraries) {
     SHELL(1, "gzip <" PENGUINS
              " | LD_DEBUG=files mixkde fit - --y 6 --groups 1 2>&1 | grep -E 'libarchive|libexpat|libreadstat'");
 }
+
+Test(formats, a_copy_of_mapped_bytes_is_refused_before_it_is_made) {
+#ifdef __SANITIZE_ADDRESS__
+    cr_skip_test("the sanitizer cannot start under a cap on memory");
+#endif
+    SHELL(
+        0,
+        "printf '\\223NUMPY\\1\\0v\\0%%-117s\\n' \"{'descr': '|u1', 'fortran_order': False, 'shape': (15000, 4000)}\" "
+        ">in.npy; seq 9000000 | head -c 60000000 >>in.npy");
+    SHELL(1, "ulimit -v 400000; mixkde cluster in.npy --x 1:4000 --groups 2 --method genie --threads 1");
+    MENTIONS(read_file("stderr"), "a sorted copy of the covariates needs about 458 MiB");
+}

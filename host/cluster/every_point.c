@@ -1,5 +1,6 @@
 #include "host/cluster/every_point.h"
 
+#include "host/base/machine.h"
 #include "host/cluster/sample.h"
 #include "host/geometry/row_order.h"
 #include "host/geometry/search.h"
@@ -25,6 +26,7 @@ mixkde_status label_every_point(job_state *job, const covariate_set *set, point_
         label_each_distinct_point(&all, clustering->labels);
         return MIXKDE_OK;
     }
+    TRY(require_memory(job, 8.0 * all.points.n * all.points.d, "a sorted copy of the covariates"));
     TRY(take_sample_on(job, &pool, &all, all.points.n, NULL, &sample));
     spread.points = sample.points;
     ALLOC(&pool, labels, sample.points.n);

@@ -1,5 +1,6 @@
 #include "host/cluster/nearest_row.h"
 
+#include "host/base/machine.h"
 #include "host/geometry/centres.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/search.h"
@@ -100,6 +101,7 @@ mixkde_status hold_rows(job_state *job, memory_pool *pool, const point_set *poin
             rows->labels[count] = labels[row];
             first[count++] = row;
         }
+    TRY(require_memory(job, 8.0 * count * points->d, "the model's copy of the rows"));
     TRY(gather_points(pool, points, first, count, &held));
     double spacing = longest_kept;
     if (spacing == 0 && !classifier->assigns_all)
