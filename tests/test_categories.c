@@ -58,6 +58,13 @@ Test(categories, a_model_knows_them_by_name) {
     MENTIONS(read_file("stderr"), "'?' was read as a category");
 }
 
+Test(categories, one_among_many_numbers_is_fitted_and_saved) {
+    SHELL(0, "mixkde simulate blobs --n 200 --dim 40 --groups 2 --out numbers.csv && "
+             "awk '{print (NR == 1 ? \"sex\" : NR %% 2 ? \"F\" : \"M\") \",\" $0}' numbers.csv >in.csv && "
+             "mixkde cluster in.csv --x 1:41 --groups 2 --save m --out r && mixkde predict m in.csv --out p && "
+             "cmp r/labels.csv p/labels.csv");
+}
+
 Test(categories, groups_made_of_them_get_a_warning) {
     write_text("in.csv", "c,v\nred,0\nblue,0.1\ngreen,0.2\nred,0.3\nblue,0.1\ngreen,0\n");
     SHELL(0, "mixkde cluster in.csv --x c,v --groups 2 --method kmeans");

@@ -44,6 +44,9 @@ mixkde_status job_finish(job_state *job, mixkde_status status) {
         const char *fault = job->gpu ? job->gpu->device_failure(job->run.device) : "";
         if (status == MIXKDE_ERR_CANCELLED)
             set_message(job->error, "interrupted while %s", job->stage);
+        else if (status == MIXKDE_ERR_INPUT)
+            set_message(job->error, "a check failed while %s and gave no reason, which is a fault in mixkde",
+                        job->stage);
         else if (*fault)
             set_message(job->error, "the GPU failed while %s: %s. Try --backend cpu", job->stage, fault);
         else

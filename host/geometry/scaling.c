@@ -153,9 +153,10 @@ bool scale_row(const covariate_scaling *scaling, const mixkde_matrix *x, int64_t
 static mixkde_status store_categories(binary_stream *stream, covariate_scaling *scaling) {
     const char ***lists = (const char ***)scaling->categories;
     TRY(store_int32s(stream, &scaling->category_counts, scaling->columns, 0, MIXKDE_MAX_CATEGORIES));
-    ROOM_TO_LOAD(stream, lists, scaling->columns);
-    if (is_loading(stream))
+    if (is_loading(stream)) { /* the counts bound the room; a column of numbers stores nothing more */
+        ALLOC_ZEROED(stream->pool, lists, scaling->columns);
         scaling->categories = (const char *const *const *)lists;
+    }
     for (int32_t k = 0; k < scaling->columns; k++) {
         const int32_t count = scaling->category_counts[k];
         if (count && is_loading(stream))
