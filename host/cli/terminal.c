@@ -11,7 +11,8 @@ static volatile sig_atomic_t caught;
 static struct {
     bool quiet, drawn;
     const char *stage;
-    double started_at, stage_at, shown_at, fraction;
+    double started_at, shown_at, fraction;
+    double first_at, first_fraction; /* the pace counts from here, past any set-up or resumed work */
 } meter;
 
 static void on_interrupt(int number) {
@@ -59,8 +60,11 @@ int show_progress(void *user, const char *stage, double fraction) {
     const double now = wall_seconds(), running = now - meter.started_at;
     if (stage != meter.stage) {
         meter.stage = stage;
-        meter.stage_at = now;
         meter.fraction = 0;
+    }
+    if (meter.fraction == 0) {
+        meter.first_at = now;
+        meter.first_fraction = fraction;
     }
     meter.fraction = fraction > meter.fraction ? fraction : meter.fraction;
     if (meter.quiet || running < 1 || now < meter.shown_at + 0.2)
@@ -71,7 +75,8 @@ int show_progress(void *user, const char *stage, double fraction) {
     fprintf(stderr, "%s%s", live ? "\r" : "", stage);
     if (meter.fraction > 0 && meter.fraction < 1) {
         fprintf(stderr, ": %d%%", (int)(100 * meter.fraction));
-        print_time_left((now - meter.stage_at) * (1 - meter.fraction) / meter.fraction);
+        if (meter.fraction > meter.first_fraction)
+            print_time_left((now - meter.first_at) * (1 - meter.fraction) / (meter.fraction - meter.first_fraction));
     }
     fputs(live ? "\033[K" : "\n", stderr);
     meter.drawn = live;
