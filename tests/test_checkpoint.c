@@ -102,6 +102,7 @@ Test(checkpoint, the_command_removes_only_one_that_it_used) {
     write_file("in.npy", sink.buffer, sink.used);
     stop_fit(x, slow_options("r/.mixkde-tree", &(slow_run){.stop_at = 0.3}));
     SHELL(0, "mixkde cluster in.npy --x 1:29 --groups 2 --method single --out r && test -e r/.mixkde-tree");
+    MENTIONS(read_file("stderr"), "left as it is");
     SHELL(0, "mixkde cluster in.npy --x 1:30 --groups 2 --method single --tree --out r && test ! -e r/.mixkde-tree");
     MENTIONS(read_file("stderr"), "carries on");
     SHELL(0, "mixkde cluster in.npy --x 1:30 --groups 2 --method single --tree --out whole && cmp r/linkage.npy "

@@ -85,6 +85,9 @@ static mixkde_status fit_table(const command_line *line, mixkde_table *table, mi
         TRY(save_model(line, *result, &data, error));
     if ((*result)->checkpointed)
         unlink(checkpoint);
+    else if (folder && access(checkpoint, F_OK) == 0)
+        note("%s was of no use to this run, and is left as it is. Remove it unless its own run is to carry on.",
+             checkpoint);
     return MIXKDE_OK;
 }
 
