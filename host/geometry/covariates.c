@@ -202,9 +202,11 @@ mixkde_status prepare_covariates(job_state *job, memory_pool *pool, const covari
         return MIXKDE_OK;
     /* Large values go no lower than they must, which keeps the smallest differences. */
     const int exponent = (points->magnitude > 1 ? 399 : 0) - ilogb(points->magnitude);
-    TRY(gather_points(pool, points, NULL, points->n, points));
-    for (int64_t i = 0; i < (int64_t)points->n * points->d; i++)
-        ((double *)points->x)[i] = ldexp(points->x[i], exponent);
+    point_set copy;
+    TRY(gather_points(pool, points, NULL, points->n, &copy));
+    for (int64_t i = 0; i < (int64_t)copy.n * copy.d; i++)
+        ((double *)copy.x)[i] = ldexp(copy.x[i], exponent);
+    *points = copy;
     points->magnitude = ldexp(points->magnitude, exponent);
     set->scaling.exponent = exponent;
     set->unit = ldexp(1, -exponent);

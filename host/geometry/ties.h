@@ -12,6 +12,7 @@ mixkde_status thin_repeats(const job_state *job, const point_set *points, int32_
 /* Spreads each tied value evenly over the interval that it stands for: dequantisation, as by Theis, van den Oord and
  * Bethge (2016). `x` is n by d. `added` gets the mean share of a coordinate's variance that this adds. One sort of each
  * coordinate. */
-mixkde_status spread_ties(const job_state *job, double *x, int32_t n, int32_t d, double *added);
+__attribute__((nonnull)) mixkde_status spread_ties(const job_state *job, double *x, int32_t n, int32_t d,
+                                                   double *added);
 
 #endif

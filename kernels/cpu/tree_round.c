@@ -53,7 +53,7 @@ mixkde_status VARIANT(tree_round)(const kernel_run *run, cpu_search *search) {
     const space_tree *tree = &search->tree;
     rounded_tree *rounded = &search->rounded;
     const int64_t d = tree->d;
-    double centre[TREE_COLUMNS], widest = 0;
+    double centre[TREE_COLUMNS] = {0}, widest = 0;
     ALLOC(&search->head.pool, rounded->spacing, tree->n);
     for (int64_t k = 0; k < d; k++) {
         double sample[CENTRE_SAMPLE];
@@ -76,10 +76,11 @@ mixkde_status VARIANT(tree_round)(const kernel_run *run, cpu_search *search) {
     ALLOC(&search->head.pool, rounded->boxes, 2 * d * FAN_WIDTH * fans);
 #pragma omp parallel num_threads(run->threads) if (tree->n > THREADED_ROWS)
     {
-        for (int64_t k = 0; k < d; k++)
+        for (int64_t k = 0; k < d; k++) {
 #pragma omp for simd nowait
             for (int64_t i = k * tree->stride; i < k * tree->stride + tree->n; i++)
                 rounded->columns[i] = rounded_coordinate(tree->columns[i], centre[k], scale);
+        }
 #pragma omp for
         for (int32_t node = 0; node < tree->node_count; node++)
             if (number[node] >= 0)
