@@ -86,14 +86,16 @@ def boruvka_seconds(x: Floats, weight: float) -> float:
 
 
 def trees(bench: Bench) -> None:
-    heading(
-        "The tree in few dimensions.", "Data", "quitefastmst", "mixkde", "Faster", "Peak memory", "Than fast_hdbscan"
-    )
+    heading("The tree in few dimensions.", "Data", "quitefastmst", "mixkde", "Faster", "Peak memory")
     for n, d in FEW_COLUMNS:
         for shape in ("blobs", "normal"):
-            x = points(shape, n, d)
-            cells, ours = compare(bench, f"{shape} {n:,} × {d}", x)
-            row(*cells, times(boruvka_seconds(x, ours.summary["tree_weight"]) / ours.seconds))
+            row(*compare(bench, f"{shape} {n:,} × {d}", points(shape, n, d))[0])
+    heading("On fewer rows, for a slower peer.", "Data", "fast_hdbscan", "mixkde", "Faster")
+    for n, d in FEW_COLUMNS:
+        x = points("blobs", n // 5, d)
+        ours = bench.tree(x)
+        theirs = boruvka_seconds(x, ours.summary["tree_weight"])
+        row(f"blobs {len(x):,} × {d}", seconds(theirs), seconds(ours.seconds), times(theirs / ours.seconds))
 
 
 def cliffs(bench: Bench) -> None:
