@@ -1,4 +1,5 @@
 /* The corrected estimator, its intervals and refining, against the values that the samples were drawn with. */
+#include "host/inference/misfit.h"
 #include "tests/support.h"
 
 SUITE(overlap);
@@ -124,6 +125,39 @@ Test(overlap, without_a_model_it_falls_back_and_says_so) {
     const mixkde_data labelled = {.size = sizeof labelled, .rows = sample.n, .labels = sample.truth};
     REFUSED(mixkde_fit(&labelled, options_from("estimator=corrected"), &(mixkde_result *){NULL}, &test_error),
             "as known");
+}
+
+enum { MANY_ROWS = 1500, MANY_GROUPS = 6, MANY_COLUMNS = 12 };
+
+static mixkde_status count_round(const void *user, bool *verdict) {
+    ++*(int *)user;
+    *verdict = true;
+    return MIXKDE_OK;
+}
+
+/* Heavy-tailed groups of unequal sizes need several terms. Groups that lie on curves are helped by none. */
+Test(overlap, the_choice_of_terms_is_given_up_only_without_hope) {
+    job_state *job = test_job("");
+    for (int curved = 0; curved < 2; curved++) {
+        double *x = normal_values(1, (int64_t)MANY_ROWS * MANY_COLUMNS);
+        const double *z = normal_values(2, MANY_ROWS);
+        int32_t *labels = NEW(int32_t, MANY_ROWS);
+        for (int32_t row = 0; row < MANY_ROWS; row++)
+            for (int32_t k = 0, g = labels[row] = row % MANY_GROUPS; k < MANY_COLUMNS; k++) {
+                double *value = &x[row * MANY_COLUMNS + k];
+                *value = 4 * (k == g) +
+                         (curved ? 0.3 * *value + sin((k + 1) * z[row]) : *value * (0.5 + 0.2 * g) * exp(0.4 * z[row]));
+            }
+        const labelled_points sample = {PLAIN_POINTS(x, MANY_ROWS, MANY_COLUMNS, 0), MANY_GROUPS, labels, NULL};
+        shape_model shape = {.rows.all = {.n = MANY_ROWS, .d = MANY_COLUMNS, .groups = MANY_GROUPS, .x = x}};
+        int rounds = 0;
+        bool hopeless = false;
+        OK(draw_model_rows(&test_pool, labels, &shape.rows));
+        OK(fit_shapes(job, &test_pool, &sample, true, &(round_judge){count_round, &rounds}, &shape));
+        OK(check_hope(job, &shape, &sample, &hopeless));
+        cr_assert_eq(hopeless, curved);
+        cr_assert(curved || (rounds == 1 && !shape.fit.usable));
+    }
 }
 
 /* Along the line between their centres, two crescents look like two clouds that overlap. */

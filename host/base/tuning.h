@@ -154,6 +154,9 @@ static const double WIDE_CUT = 3, LEAST_MISPLACED_ROWS = 0.5;
 /* The checks of misfit.c. */
 enum { MINGLED_ROWS = 1000, MINGLED_LINKS = 5 };
 static const double MOST_BORDER_MISFIT = 0.15, MOST_NEIGHBOUR_MISFIT = 0.1;
+/* `images`. The choice of terms for a model of over so many parameters takes seconds, and ends at this misfit. */
+enum { COSTLY_PARAMETERS = 128 };
+static const double HOPELESS_MISFIT = 0.25;
 /* A model may move this share of the rows to another group, unless its borders cut so many times the links that the
  * labels do, among each row's nearest. */
 static const double MOST_MOVED = 0.07, DENSER_BORDER = 1.25;

@@ -180,7 +180,7 @@ double term_cost(const parametric_model *model, const model_rows *rows, unsigned
 }
 
 mixkde_status choose_terms(const job_state *job, parametric_model *model, const model_rows *rows, unsigned optional,
-                           double penalty, double *score) {
+                           double penalty, const round_judge *judge, double *score) {
     SCOPED_POOL(pool);
     parametric_model trial = *model;
     double *from;
@@ -211,7 +211,11 @@ mixkde_status choose_terms(const job_state *job, parametric_model *model, const 
             *score = found;
             changed = term;
         }
-        if (model->terms == start.terms)
+        bool gives_up = false;
+        if (judge && model->terms != start.terms)
+            TRY(judge->gives_up(judge->user, &gives_up));
+        *score = gives_up ? -INFINITY : *score;
+        if (gives_up || model->terms == start.terms)
             break;
     }
     return MIXKDE_OK;

@@ -21,9 +21,16 @@ mixkde_status fit_terms(const job_state *job, parametric_model *model, const mod
 /* The score that these terms must earn. */
 double term_cost(const parametric_model *model, const model_rows *rows, unsigned terms, double penalty);
 
-/* Stepwise selection among the `optional` terms, from a fit with this score. A parameter costs `penalty`. */
+/* Looks at the model after each round of a selection, and may end that with no score. */
+typedef struct round_judge {
+    mixkde_status (*gives_up)(const void *user, bool *verdict);
+    const void *user;
+} round_judge;
+
+/* Stepwise selection among the `optional` terms, from a fit with this score. A parameter costs `penalty`. `judge` may
+ * be NULL. */
 mixkde_status choose_terms(const job_state *job, parametric_model *model, const model_rows *rows, unsigned optional,
-                           double penalty, double *score);
+                           double penalty, const round_judge *judge, double *score);
 
 typedef struct finished_fit {
     model_point point;

@@ -138,6 +138,21 @@ mixkde_status check_fit(job_state *job, const shape_model *shape, const labelled
     return MIXKDE_OK;
 }
 
+mixkde_status check_hope(job_state *job, const shape_model *shape, const labelled_points *sample, bool *hopeless) {
+    SCOPED_POOL(pool);
+    shape_model so_far = *shape;
+    likelihood_rows simulated = {.n = 2 * MINGLED_ROWS, .d = sample->points.d, .groups = sample->groups};
+    random_stream stream = random_start(job->options.seed, USE_MODEL_CHECK, 1);
+    double *x, misfit = 0;
+    TRY(start_point(&pool, &shape->model, &shape->rows.all, &so_far.fit.point));
+    ALLOC(&pool, x, (int64_t)simulated.n * simulated.d);
+    simulate_shapes(&so_far, &stream, simulated.n, x);
+    simulated.x = x;
+    TRY(neighbour_misfit(job, sample, &simulated, &misfit));
+    *hopeless = misfit > HOPELESS_MISFIT;
+    return MIXKDE_OK;
+}
+
 mixkde_status compare_borders(const job_state *job, const shape_model *shape, const labelled_points *sample,
                               const neighbour_table *links, const int32_t *member, border_change *change) {
     SCOPED_POOL(pool);

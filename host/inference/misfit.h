@@ -12,6 +12,9 @@ typedef enum fit_verdict { MODEL_FITS, TOO_FEW_BETWEEN, UNLIKE_THE_DATA } fit_ve
 mixkde_status check_fit(job_state *job, const shape_model *shape, const labelled_points *sample, bool strict,
                         fit_verdict *verdict);
 
+/* Whether a model that is still being chosen is so far from mingling with `sample` that further terms will not do. */
+mixkde_status check_hope(job_state *job, const shape_model *shape, const labelled_points *sample, bool *hopeless);
+
 /* From the labels to the model's likeliest groups. */
 typedef struct border_change {
     double moved; /* a share of the rows */

@@ -204,6 +204,20 @@ static mixkde_status check_borders(const overlap_work *work, const shape_model *
     return MIXKDE_OK;
 }
 
+typedef struct model_in_choice {
+    job_state *job;
+    const shape_model *shape;
+    const labelled_points *members;
+} model_in_choice;
+
+static mixkde_status is_costly_and_hopeless(const void *user, bool *verdict) {
+    const model_in_choice *choice = user;
+    const parametric_model *model = &choice->shape->model;
+    return count_free(model, model->terms) > COSTLY_PARAMETERS
+               ? check_hope(choice->job, choice->shape, choice->members, verdict)
+               : MIXKDE_OK;
+}
+
 /* `rows` are the members' among all points. */
 static mixkde_status model_in(const overlap_work *work, memory_pool *pool, labelled_points members, const int32_t *rows,
                               const group_subspace *subspace, overlap_set *set, overlap_outcome *outcome) {
@@ -215,7 +229,10 @@ static mixkde_status model_in(const overlap_work *work, memory_pool *pool, label
     *outcome = MISFIT;
     TRY(turn_members(work, &scratch, &subspace->turn, &subspace->axes, rows, &members.points, &tied));
     TRY(gather_rows(work, pool, &subspace->axes, set));
-    TRY(fit_shapes(work->job, pool, &members, tied, shape));
+    /* Even a poor model may yet show that groups which hardly touch lie apart. */
+    const bool crowded = count_crowded(work, set) >= 2 * LEAST_CROWDED_ROWS;
+    const round_judge judge = {is_costly_and_hopeless, &(model_in_choice){work->job, shape, &members}};
+    TRY(fit_shapes(work->job, pool, &members, tied, crowded ? &judge : NULL, shape));
     if (!shape->fit.usable)
         return MIXKDE_OK;
     ALLOC(pool, set->priors, (int64_t)shape->rows.all.n * members.groups);

@@ -205,7 +205,7 @@ static mixkde_status fit_in_bins(const job_state *job, memory_pool *pool, const 
     for (int level = 0; level < DETAILS && 1 << level <= bins.count - 3; level++)
         optional |= 1U << (DETAIL + level);
     if (!rough && model->score > -INFINITY)
-        TRY(choose_terms(job, &model->model, &model->rows, optional, RESPONSE_PENALTY, &model->score));
+        TRY(choose_terms(job, &model->model, &model->rows, optional, RESPONSE_PENALTY, NULL, &model->score));
     model->score -= cost + count_free(&model->model, model->model.terms);
     *density = model->score - model->rows.fitted.precision * log_widths(values, &bins, &model->rows.fitted.rows);
     return MIXKDE_OK;

@@ -209,7 +209,7 @@ static int32_t find_flat_groups(const labelled_points *start, const shape_form *
 }
 
 mixkde_status fit_shapes(const job_state *job, memory_pool *pool, const labelled_points *start, bool tied,
-                         shape_model *shape) {
+                         const round_judge *judge, shape_model *shape) {
     const row_sample *fitted = &shape->rows.fitted;
     const double penalty = 0.5 * log(fmax(fitted->precision * weight_total(fitted->rows.weights, fitted->rows.n), 50));
     unsigned optional = (1U << SHAPE_TERMS) - 1 - (1U << BASE);
@@ -224,7 +224,7 @@ mixkde_status fit_shapes(const job_state *job, memory_pool *pool, const labelled
         TRY(try_sharp_edges(job, shape, NULL, penalty, &score));
     if (flats && flats < start->groups)
         TRY(try_sharp_edges(job, shape, flat, penalty, &score));
-    TRY(choose_terms(job, &shape->model, &shape->rows, optional, penalty, &score));
+    TRY(choose_terms(job, &shape->model, &shape->rows, optional, penalty, judge, &score));
     shape->fit.usable = false;
     return score > -INFINITY
                ? finish_fit(job, pool, &shape->model, &shape->rows, shape->model.terms == 1 << BASE, &shape->fit)

@@ -16,7 +16,7 @@ typedef struct shape_model {
 /* `shape->rows` must be drawn. It starts from the groups of `start`, and is not usable if it strays far from them.
  * On a lattice a cusp would sit on a tied value, so `tied` rules that out. */
 mixkde_status fit_shapes(const job_state *job, memory_pool *pool, const labelled_points *start, bool tied,
-                         shape_model *shape);
+                         const round_judge *judge, shape_model *shape);
 
 /* The variance of each group's share. */
 mixkde_status share_variances(const job_state *job, const shape_model *shape, double *variances);
