@@ -47,10 +47,15 @@ INLINE void add_powers(double *bin, double u, double u2, double u4) {
     powers = _mm512_mask_mul_pd(powers, 0xF0, powers, vd_all(u4));
     vd_store(bin, vd_load(bin) + powers);
 #else
-    const double low[4] = {1, u, u2, u * u2};
+    /* By selection, since a vector that is loaded from single stores waits for them. */
+    static const int64_t odd[4] = {0, -1, 0, -1}, high[4] = {0, 0, -1, -1};
     for (int v = 0; v < 4; v += LANES) {
-        vd_store(bin + v, vd_load(bin + v) + vd_load(low + v));
-        vd_store(bin + 4 + v, vd_load(bin + 4 + v) + vd_load(low + v) * u4);
+        vmask with_u, with_u2;
+        memcpy(&with_u, odd + v, sizeof with_u);
+        memcpy(&with_u2, high + v, sizeof with_u2);
+        const vdouble low = vd_select(with_u, vd_all(u), vd_all(1)) * vd_select(with_u2, vd_all(u2), vd_all(1));
+        vd_store(bin + v, vd_load(bin + v) + low);
+        vd_store(bin + 4 + v, vd_load(bin + 4 + v) + low * u4);
     }
 #endif
 }
