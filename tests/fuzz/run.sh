@@ -14,8 +14,8 @@ flags=("${sanitize[@]}" -I"$root" -I"$root/include" -D_GNU_SOURCE -DMIXKDE_VERSI
 rm -f ./*.o
 # shellcheck disable=SC2016
 # The harness stands in for machine.c.
-printf '%s\n' "$root"/kernels/{filter,pool,reference/likelihood,reference/reference}.c "$root"/tests/fuzz/harness.c \
-    "$root"/host/{base,devices,density,geometry,model,inference,io,io/text,io/formats,io/output,cluster,cluster/*}/*.c \
+printf '%s\n' "$root"/kernels/{.,reference}/*.c "$root"/tests/fuzz/harness.c \
+    "$root"/host/{base,devices,density,geometry,geometry/*,model,inference,io,io/text,io/formats,io/output,cluster,cluster/*}/*.c \
     "$root"/host/api/{call,options,table}.c | grep -v /machine.c |
     xargs -d '\n' -P "$(nproc)" -I{} bash -c '"$@" -c "$0" -o "${0//\//_}.o"' {} clang "${flags[@]}" # names repeat
 clang++ "${flags[@]}" -std=c++17 -c "$root"/host/base/decimal.cpp
