@@ -79,7 +79,7 @@ def test_bandwidth_and_kde_stand_alone():
 def test_embeddings_are_read_where_they_lie(kind, tmp_path):
     x = (40 * rng.random((600, 2003))).astype(kind)[:, 2:-1]
     tracemalloc.start()
-    result = mixkde.cluster(x, groups=2, method="single", checkpoint=tmp_path / "tree")
+    result = mixkde.fit(x, groups=2, method="single", checkpoint=tmp_path / "tree")
     merges = mixkde.linkage(x)
     assert tracemalloc.get_traced_memory()[1] < x.size / 2
     tracemalloc.stop()
