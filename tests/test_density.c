@@ -204,7 +204,7 @@ Test(density, awkward_values_warn_and_still_give_a_density) {
                 integral += (density->t[i] - density->t[i - 1]) * (density->density[i] + density->density[i - 1]) / 2;
             }
             NEAR(density->zero_share, kind == 2 ? 0.8 : 0, 1e-15);
-            NEAR(integral, 1 - density->zero_share, 1e-3);
+            NEAR(integral, 1, 1e-3);
             cr_assert(warned(result, kind == 2 ? "pile of zeros" : "--bandwidth") ||
                           (kind == 1 && density->bandwidth > 0.5),
                       "kind %d", kind);

@@ -73,6 +73,23 @@ Test(responses, log_is_the_density_of_the_logarithms_in_the_own_units) {
     REFUSED(mixkde_fit(&data, options_from("groups=1 log"), &(mixkde_result *){NULL}, &test_error), "is 0 in row 8");
 }
 
+Test(responses, beside_a_pile_of_zeros_the_density_and_its_bands_are_those_of_the_rest) {
+    enum { N = 2000 };
+    double *y = normal_values(3, 2 * (int64_t)N), t = 0.3, at_t[2];
+    const mixkde_density *densities[2];
+    memset(y + N, 0, N * sizeof *y);
+    for (int piled = 0; piled < 2; piled++) {
+        const mixkde_data data = one_response(y, (int64_t)N << piled);
+        const mixkde_result *result = fit_data(&data, "groups=1 bands=0.95 grid=3 range=-1:1");
+        densities[piled] = mixkde_result_density(result, 0, 1);
+        OK(mixkde_result_evaluate(result, &data, 0, 1, &t, 1, &at_t[piled], &test_error));
+    }
+    NEAR(at_t[1], at_t[0], 1e-6);
+    NEAR(densities[1]->density[1], densities[0]->density[1], 1e-6);
+    NEAR(densities[1]->lower[1], densities[0]->lower[1], 0.015);
+    NEAR(densities[1]->upper[1], densities[0]->upper[1], 0.015);
+}
+
 Test(responses, the_distribution_is_that_of_the_density_and_its_zeros) {
     enum { N = 500, DRAWS = 20000 };
     double *y = normal_values(2, N), *draws = NEW(double, DRAWS), zeros = 0;

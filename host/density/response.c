@@ -37,6 +37,10 @@ static bool is_smoothed(const group_response *response, int64_t i) {
     return (!response->observed || response->observed[i]) && !(response->zeros_apart && response->rows.values[i] == 0);
 }
 
+static bool is_in_pile(const group_response *response, int64_t i) {
+    return !is_smoothed(response, i) && (!response->observed || response->observed[i]);
+}
+
 static void keep_smoothed(const group_response *response, const double *from, double *to) {
     for (int64_t i = 0; i < response->rows.count; i++)
         if (is_smoothed(response, i))
@@ -44,11 +48,16 @@ static void keep_smoothed(const group_response *response, const double *from, do
 }
 
 double smoothed_weights(const group_response *response, double *weights) {
-    const double total = weight_total(weights, response->rows.count);
+    double total = weight_total(weights, response->rows.count);
     if (response->observed)
         redistribute(response->rows.values, response->observed, response->rows.count, weights);
+    bool any_smoothed = !response->zeros_apart;
+    for (int64_t i = 0; response->zeros_apart && i < response->rows.count; i++) {
+        total -= is_in_pile(response, i) ? weights[i] : 0;
+        any_smoothed |= is_smoothed(response, i) && weights[i] > 0;
+    }
     keep_smoothed(response, weights, weights);
-    return total;
+    return any_smoothed ? total : 0;
 }
 
 static mixkde_status take_smoothed(job_state *job, memory_pool *pool, group_response *response) {
@@ -58,7 +67,7 @@ static mixkde_status take_smoothed(job_state *job, memory_pool *pool, group_resp
     int64_t count = 0;
     for (int64_t i = 0; i < nodes.count; i++) {
         count += is_smoothed(response, i);
-        if (!is_smoothed(response, i) && (!response->observed || response->observed[i]))
+        if (is_in_pile(response, i))
             response->zero_share += node_weight(&nodes, i);
     }
     response->zero_share /= described->total;

@@ -27,12 +27,18 @@ static inline double smoothed_mass(double zero_share, double beyond) {
     return fmax(1 - zero_share - beyond, 0);
 }
 
+/* A density is that of the values outside any pile of zeros. */
+static inline double density_mass(double zero_share, double beyond) {
+    return zero_share < 1 ? smoothed_mass(zero_share, beyond) / (1 - zero_share) : 0;
+}
+
 static inline void scale_values(double *values, int64_t count, double factor) {
     for (int64_t i = 0; i < count; i++)
         values[i] *= factor;
 }
 
-/* The weights of the smoothed values if the rows had the given ones, which are used up. Returns the weight of all. */
+/* The weights of the smoothed values if the rows had the given ones, which are used up. Returns the weight of all but
+ * a pile of zeros. */
 double smoothed_weights(const group_response *response, double *weights);
 
 /* Passes each censored row's weight on to the later rows (Efron 1967), which gives the jumps of Kaplan and Meier's

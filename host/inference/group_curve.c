@@ -57,7 +57,7 @@ mixkde_status estimate_group(job_state *job, memory_pool *pool, memory_pool *spl
     job_state smoothing = smoothing_job(job);
     *found = (group_curve){0};
     TRY(estimate_curve(&smoothing, pool, split_pool, smoothed_sample(response), bandwidth, grid, &found->curve));
-    scale_values(found->curve.density, found->curve.count, smoothed_mass(response->zero_share, response->beyond));
+    scale_values(found->curve.density, found->curve.count, density_mass(response->zero_share, response->beyond));
     if (job->options.bands > 0) {
         ALLOC_ZEROED(pool, found->ends, 2 * found->curve.count);
         if (response->zero_share < 1)

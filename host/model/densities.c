@@ -56,8 +56,8 @@ static mixkde_status set_zeros_apart(response_fit *fit, const response_column *c
         TRY(has_pile_of_zeros(job, fit->pool, &fit->pooled.rows, &fit->pooled.zeros_apart));
     if (fit->pooled.zeros_apart)
         job_warn(job,
-                 "%.80s has a pile of zeros. Each group's share of them is given beside its density, which integrates "
-                 "to the rest.",
+                 "%.80s has a pile of zeros. Each group's share of them is given beside its density, which is that "
+                 "of the other values.",
                  fit->name);
     return require_positive(job, column->values, column->rows, column->stride, fit->name, fit->pooled.zeros_apart);
 }

@@ -78,7 +78,7 @@ mixkde_status evaluate_density(job_state *job, density_choice which, const doubl
         return interpolate(job, density, t, count, values);
     TRY(find_sample(job, &pool, which, &sample));
     TRY(estimate_in_units(job, &pool, &sample, density->bandwidth, t, count, values));
-    scale_values(values, count, smoothed_mass(density->zero_share, density->beyond));
+    scale_values(values, count, density_mass(density->zero_share, density->beyond));
     return MIXKDE_OK;
 }
 
@@ -102,15 +102,16 @@ static mixkde_status find_distribution(job_state *job, memory_pool *pool, densit
                                        curve_distribution *distribution) {
     const mixkde_density *density;
     TRY(find_density(job, which, &density));
-    const double mass = density->rule ? smoothed_mass(density->zero_share, density->beyond) : 0;
+    const double mass = density->rule ? smoothed_mass(density->zero_share, density->beyond) : 0,
+                 integral = density->rule ? density_mass(density->zero_share, density->beyond) : 0;
     density_curve curve = {density->grid, density->t, (double *)density->density};
     if (density->rule && !is_from_model(which) && (!curve.count || job->options.grid || !isnan(job->options.range_low)))
         TRY(whole_curve(job, pool, which, density->bandwidth, &curve));
-    else if (is_from_model(which) && fabs(curve_integral(&curve) - mass) > MOST_LOST_MASS)
+    else if (is_from_model(which) && fabs(curve_integral(&curve) - integral) > MOST_LOST_MASS)
         return REFUSE(job,
                       "the model's grid holds a mass of %.3g for this density, and not %.3g; fit it again without "
                       "--grid and --range",
-                      curve_integral(&curve), mass);
+                      curve_integral(&curve), integral);
     return start_distribution(pool, &curve, mass, density->zero_share, distribution);
 }
 

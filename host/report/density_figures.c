@@ -91,7 +91,8 @@ static void add_interpolated(const mixkde_density *density, double weight, const
             above++;
         const double share = (t[i] - density->t[above - 1]) / (density->t[above] - density->t[above - 1]);
         if (share >= 0 && share <= 1)
-            values[i] += weight * ((1 - share) * density->density[above - 1] + share * density->density[above]);
+            values[i] += weight * (1 - density->zero_share) *
+                         ((1 - share) * density->density[above - 1] + share * density->density[above]);
     }
 }
 
@@ -153,8 +154,8 @@ static mixkde_status draw_mixture(report_page *page, const response_view *view, 
         draw_line(&figure, t, mixture, MIXTURE_POINTS, g, 1.3);
     }
     return page_figure(page, &figure, name,
-                       "Each group's density times its weight, and their sum, over a histogram of all rows%s.%s",
-                       view->zeros_apart ? " but the pile of zeros" : "",
+                       "Each group's density times its weight%s, and their sum, over a histogram of all rows%s.%s",
+                       view->zeros_apart ? " without its zeros" : "", view->zeros_apart ? " but the pile of zeros" : "",
                        view->result->unassigned ? " The sum leaves out the unassigned rows." : "");
 }
 

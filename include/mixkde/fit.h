@@ -49,7 +49,8 @@ typedef struct mixkde_density {
     double mean, sd;
     double quantiles[5]; /**< at 5%, 25%, 50%, 75% and 95% */
     int64_t grid;
-    const double *t, *density;   /**< it integrates to 1 - zero_share - beyond; no grid if that is 0 */
+    const double *t, *density; /**< of the values outside a pile of zeros. Its integral is 1, less their share that lies
+                                  beyond; no grid if that is 0 */
     const double *lower, *upper; /**< NULL without bands */
     double mean_se;
     double zero_share; /**< of a pile of zeros that is kept out of the density; otherwise 0 */
