@@ -1,6 +1,6 @@
 /* A saved model, with its checksum mended so that the parser sees the damage. What loads must save as the same bytes,
  * and must predict. */
-#include "host/model/densities.h"
+#include "host/model/evaluate.h"
 #include "host/model/predict.h"
 #include "host/model/stored.h"
 #include "tests/fuzz/harness.h"
@@ -28,7 +28,8 @@ static void use_model(job_state *job, memory_pool *pool, const mixkde_model *mod
     for (int row = 0; row < ROWS; row++)
         REQUIRE((result->view.labels[row] < 0) == (row == ROWS - 1) && result->view.labels[row] <= result->view.groups);
     release_result(result);
-    succeeded(evaluate_density(job, model->info.result, NULL, 0, 1, &(double){0.5}, 1, &height), job->error);
+    const density_choice first = {model->info.result, NULL, 0, 1};
+    succeeded(evaluate_density(job, first, &(double){0.5}, 1, &height), job->error);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

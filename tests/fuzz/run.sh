@@ -9,7 +9,7 @@ work=${MIXKDE_FUZZ_DIR:-$root/build-fuzz}
 mkdir -p "$work"/corpus/{table,npy,workbook,columns,model}
 cd "$work"
 
-sanitize=(-g -O1 -fopenmp -Wno-pass-failed "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
+sanitize=(-g -O1 -fopenmp -Werror=implicit -Wno-pass-failed "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
 flags=("${sanitize[@]}" -I"$root" -I"$root/include" -D_GNU_SOURCE -DMIXKDE_VERSION='"fuzz"')
 rm -f ./*.o
 # shellcheck disable=SC2016
