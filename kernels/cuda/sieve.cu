@@ -102,10 +102,11 @@ template <bool FINE> __global__ void sift_pair(sieve_view view) {
         const uint32_t *left = view.coded.codes + word_index(&view.coded, rows.slot + row, 0),
                        *right = view.coded.codes + word_index(&view.coded, columns.slot + column, 0);
         int sums[SIDE * SIDE] = {};
-        for (int32_t word = 0; word < view.coded.words; word++, left += PANEL_SLOTS, right += PANEL_SLOTS)
+        for (int32_t word = 0; word < view.coded.words; word++, left += PANEL_SLOTS, right += PANEL_SLOTS) {
 #pragma unroll
             for (int i = 0; i < SIDE * SIDE; i++)
                 sums[i] = add_products<FINE>(sums[i], left[i / SIDE], right[i % SIDE]);
+        }
 #pragma unroll
         for (int i = 0; i < SIDE * SIDE; i++) {
             const int r = row + i / SIDE, c = column + i % SIDE;

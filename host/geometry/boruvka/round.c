@@ -62,7 +62,7 @@ int32_t take_best_links(link_graph *graph) {
         const int32_t best = own.best[c];
         const tree_edge *link = &own.links[GREATER(best, 0)];
         const int32_t other = own.link_count ? near_component(&own, link) ^ far_component(&own, link) ^ c : c;
-        chosen[c] = (best == NO_LINK) | (other == own.components) ? c : other;
+        chosen[c] = ((best == NO_LINK) | (other == own.components)) ? c : other;
     }
     for (int32_t c = 0; c < own.components; c++) { /* of two that chose each other, the lower stays a root */
         const bool root = (chosen[chosen[c]] == c) & (c <= chosen[c]);
