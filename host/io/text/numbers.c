@@ -1,7 +1,7 @@
 /* Reads columns of text as numbers. A column's decimal mark follows from its own cells, or else from the rest of the
  * table; a cell whose value would still depend on a guess is refused. */
-#include "host/base/decimal.h"
 #include "host/io/text/cell_kinds.h"
+#include "host/io/text/short_decimal.h"
 #include "host/io/text/text_table.h"
 
 #include <string.h>
@@ -149,30 +149,45 @@ typedef struct column_reader {
     double *values;
 } column_reader;
 
-/* Most cells are a bare number and a separator, which need no search for the field's end. */
-static inline bool take_bare_number(const text_table *table, const column_plan *plan, field_cursor *cursor,
-                                    double *value) {
-    const char *stop = cursor->record_done ? NULL : decimal_read(cursor->next, cursor->end, value);
-    if (!stop || stop == cursor->end || !isfinite(*value) || marks_value(&table->wishes.missing, *value))
-        return false;
+/* Most cells are a bare number and a separator, which need no search for the field's end. Returns where such a number
+ * stops, or NULL. */
+static inline const char *bare_number(const text_table *table, const column_plan *plan, const char *start,
+                                      double *value) {
+    const char *stop = short_decimal_read(start, table->end, value);
+    if (!stop || stop == table->end || !isfinite(*value) || marks_value(&table->wishes.missing, *value))
+        return NULL;
     if (!plan->trusts_dots && table->origin == FROM_TEXT)
-        for (const char *c = cursor->next; c < stop; c++)
+        for (const char *c = start; c < stop; c++)
             if (*c == '.')
-                return false;
-    cursor->record_done = *stop == '\n' || *stop == '\r';
-    if (cursor->record_done || *stop == cursor->separator)
-        cursor->next = stop + 1;
-    return cursor->next == stop + 1;
+                return NULL;
+    return stop;
+}
+
+/* Reads on from `column` while the cells are bare numbers, and returns the first column that it leaves. */
+static inline int32_t take_bare_numbers(const column_reader *reader, int32_t column, field_cursor *cursor,
+                                        double *values) {
+    const char *next = cursor->next, separator = cursor->separator;
+    bool done = cursor->record_done;
+    for (; !done && column <= reader->last_column && reader->plans[column].bare; column++) {
+        const column_plan *plan = &reader->plans[column];
+        const char *stop = bare_number(reader->table, plan, next, &values[plan->slot]);
+        done = stop && (*stop == '\n' || *stop == '\r');
+        if (!done && (!stop || *stop != separator))
+            break;
+        next = stop + 1;
+    }
+    cursor->next = next;
+    cursor->record_done = done;
+    return column;
 }
 
 /* On a fault, says which cell. */
 static cell_fault read_row(const column_reader *reader, int64_t row, int32_t *column, text_field *field) {
     field_cursor cursor = row_cursor(reader->table, row);
     double *values = reader->values + row * reader->count;
-    for (*column = 0; *column <= reader->last_column; ++*column) {
+    for (*column = 0; (*column = take_bare_numbers(reader, *column, &cursor, values)) <= reader->last_column;
+         ++*column) {
         const column_plan *plan = &reader->plans[*column];
-        if (plan->bare && take_bare_number(reader->table, plan, &cursor, &values[plan->slot]))
-            continue;
         *field = field_or_empty(&cursor);
         const cell_fault fault = plan->slot < 0 ? FINE : convert(reader->table, *plan, *field, &values[plan->slot]);
         if (fault != FINE)
