@@ -5,6 +5,8 @@
 #include <string.h>
 
 enum { ROWS_PER_REPORT = 1 << 18 };
+/* Threads take slices of the text once so many lines in a row were plain, as most likely the next are too. */
+enum { PLAIN_STREAK = 4096, SLICE_BYTES = 1 << 18, SLICE_ROWS = SLICE_BYTES / 2, MOST_SLICES = 16 };
 
 int64_t footer_from(const text_table *table, const char *start) {
     const char *end = table->source->bytes.start + table->source->bytes.length;
@@ -82,13 +84,14 @@ void count_left_out(text_table *table, record_role role, const record_shape *sha
 
 /* Most lines have no quote, start with a value, and have the right number of separators. Returns the start of the line
  * after such a one, or NULL. */
-static const char *past_plain_line(const text_table *table, const char *start, int64_t fields) {
+static const char *past_plain_line(const text_table *table, const char *start) {
     enum { STRETCH = 240 }; /* the counts fit a byte, so the loop is vectorised */
     const char separator = table->separator,
                *newline = memchr(start, '\n', (size_t)LESSER(table->end - start, MIXKDE_MAX_FIELD_BYTES));
     if (!newline || (signed char)*start <= '#' || *start == separator || repeats_header(table, start))
         return NULL;
     const char *end = newline - (newline[-1] == '\r');
+    int64_t fields = table->columns + table->row_names;
     for (; start < end; start += STRETCH) {
         uint8_t separators = 0, odd = 0;
         for (int i = 0, count = (int)LESSER(end - start, STRETCH); i < count; i++) {
@@ -102,8 +105,8 @@ static const char *past_plain_line(const text_table *table, const char *start, i
     return fields == 1 ? newline + 1 : NULL;
 }
 
-static mixkde_status add_row(job_state *job, memory_pool *pool, text_table *table, const char *start,
-                             int64_t *capacity) {
+static inline mixkde_status add_row(job_state *job, memory_pool *pool, text_table *table, const char *start,
+                                    int64_t *capacity) {
     if (table->rows == MIXKDE_MAX_ROWS)
         return REFUSE(job, "%s has more than %d rows, the limit", table->source->name, MIXKDE_MAX_ROWS);
     if (table->rows == *capacity) {
@@ -117,16 +120,56 @@ static mixkde_status add_row(job_state *job, memory_pool *pool, text_table *tabl
                : job_progress(job, (double)(start - table->body) / (double)(table->end - table->body), 0);
 }
 
+typedef struct plain_run {
+    const char *start, *stop;
+    const char **row_start;
+    int64_t rows;
+} plain_run;
+
+/* The plain lines that start in the slice at `from`, which follows a line or lies within one. */
+static plain_run list_plain_lines(const text_table *table, const char *from, const char **row_start) {
+    const char *limit = from + SLICE_BYTES, *before = memchr(from - 1, '\n', SLICE_BYTES);
+    plain_run run = {before ? before + 1 : limit, before ? before + 1 : limit, row_start, 0};
+    for (const char *after; run.stop < limit && (after = past_plain_line(table, run.stop)); run.stop = after)
+        row_start[run.rows++] = run.stop;
+    return run;
+}
+
+/* Moves `next` over whole slices of plain lines, and on to the first other line. A slice counts only if the one before
+ * led up to it: else it may start within quotes. */
+static mixkde_status add_plain_slices(job_state *job, memory_pool *pool, text_table *table, const char **next,
+                                      int64_t *capacity) {
+    SCOPED_POOL(scratch);
+    const int64_t slices = LESSER(job->run.threads, MOST_SLICES);
+    const char **listed;
+    plain_run runs[MOST_SLICES];
+    ALLOC(&scratch, listed, slices * SLICE_ROWS);
+    for (const char *from = *next; *next >= from && table->end - *next > slices * SLICE_BYTES;) {
+        from = *next;
+#pragma omp parallel for num_threads(slices)
+        for (int64_t i = 0; i < slices; i++)
+            runs[i] = list_plain_lines(table, from + i * SLICE_BYTES, listed + i * SLICE_ROWS);
+        for (int64_t i = 0; i < slices && runs[i].start == *next; *next = runs[i++].stop)
+            for (int64_t row = 0; row < runs[i].rows; row++)
+                TRY(add_row(job, pool, table, runs[i].row_start[row], capacity));
+        from += slices * SLICE_BYTES;
+    }
+    return MIXKDE_OK;
+}
+
 mixkde_status index_rows(job_state *job, memory_pool *pool, text_table *table, const char **misfit) {
     const char *first_hashed = NULL;
-    int64_t capacity = 0, hashed = 0;
+    int64_t capacity = 0, hashed = 0, streak = 0;
     bool may_be_plain = table->separator != RUNS_OF_SPACES && table->separator != RUNS_OF_TABS;
     *misfit = NULL;
     for (const char *next = table->body; next < table->end && !*misfit;) {
-        const char *after = may_be_plain ? past_plain_line(table, next, table->columns + table->row_names) : NULL;
+        const char *after = may_be_plain ? past_plain_line(table, next) : NULL;
+        streak = after ? streak + 1 : 0;
         if (after) {
             TRY(add_row(job, pool, table, next, &capacity));
             next = after;
+            if (streak == PLAIN_STREAK && job->run.threads > 1)
+                TRY(add_plain_slices(job, pool, table, &next, &capacity));
             continue;
         }
         record_shape shape;
