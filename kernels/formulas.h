@@ -15,15 +15,21 @@ enum { DISTANCE_STRANDS = 8 };
 
 /* Coordinate k goes to partial sum k mod 8, and the partial sums are added in order. Vector code reproduces this
  * bit for bit, whether its lanes run over coordinates or over points. */
-FORMULA double squared_distance(const double *a, const double *b, int32_t d) {
+FORMULA double strided_distance(const double *a, const double *b, int64_t stride, int32_t d) {
     double total = 0;
     for (int32_t strand = 0; strand < DISTANCE_STRANDS && strand < d; strand++) {
         double partial = 0;
-        for (int32_t k = strand; k < d; k += DISTANCE_STRANDS)
-            partial += (a[k] - b[k]) * (a[k] - b[k]);
-        total += partial;
+        for (int32_t k = strand; k < d; k += DISTANCE_STRANDS) {
+            const double gap = a[k * stride] - b[k * stride];
+            partial = k == strand ? gap * gap : partial + gap * gap;
+        }
+        total = strand ? total + partial : partial;
     }
     return total;
+}
+
+FORMULA double squared_distance(const double *a, const double *b, int32_t d) {
+    return strided_distance(a, b, 1, d);
 }
 
 /* For a few dozen values at most. */

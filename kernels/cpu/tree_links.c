@@ -23,15 +23,7 @@ INLINE void add_link(link_writer *writer, int32_t a, int32_t b, double most) {
 }
 
 INLINE point_pair measured(const space_tree *tree, point_pair link, int32_t d) {
-    link.squared = 0;
-    for (int32_t strand = 0; strand < DISTANCE_STRANDS && strand < d; strand++) {
-        double partial = 0;
-        for (int32_t k = strand; k < d; k += DISTANCE_STRANDS) {
-            const double gap = tree->columns[k * tree->stride + link.a] - tree->columns[k * tree->stride + link.b];
-            partial = k == strand ? gap * gap : partial + gap * gap;
-        }
-        link.squared = strand ? link.squared + partial : partial;
-    }
+    link.squared = strided_distance(tree->columns + link.a, tree->columns + link.b, tree->stride, d);
     return link;
 }
 
