@@ -1,6 +1,7 @@
 /* Streams the distance matrix to a file, a band of rows at a time. */
 #include "host/api/call.h"
 #include "host/geometry/covariates.h"
+#include "host/geometry/points.h"
 #include "host/geometry/resident.h"
 #include "host/io/npy.h"
 #include "host/io/output/outputs.h"
@@ -36,16 +37,16 @@ static mixkde_status write_distances(job_state *job, const covariate_request *re
     TRY(require_space(job, sink, 8.0 * (double)n * (double)n, "the distance matrix"));
     SCOPED_RESIDENT(resident, job, &set.points);
     TRY(resident_open(&resident));
-    double *values, *centres;
-    ALLOC(&pool, centres, band * set.points.d);
+    double *values;
     ALLOC(&pool, values, band * n);
     npy_put_header(sink, n, n);
     for (int64_t first = 0; first < n; first += band) {
         const int64_t rows = LESSER(band, n - first);
         TRY(job_progress(job, (double)first / (double)n, 0));
-        for (int64_t row = 0; row < rows; row++)
-            copy_point(&set.points, first + row, centres + row * set.points.d);
-        TRY(resident_distances(&resident, centres, (int32_t)rows, values));
+        SCOPED_POOL(scratch);
+        point_set centres = point_range(&set.points, first, (int32_t)rows);
+        TRY(plain_points(&scratch, &centres, &centres));
+        TRY(resident_distances(&resident, centres.x, (int32_t)rows, values));
 #pragma omp parallel for simd num_threads(job->run.threads) if (parallel : rows * n > THREADED_VALUES)
         for (int64_t i = 0; i < rows * n; i++)
             values[i] = sqrt(values[i]) * set.unit;

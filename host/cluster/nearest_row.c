@@ -35,7 +35,7 @@ mixkde_status find_nearest_held(job_state *job, const point_set *held, const poi
     SCOPED_POOL(pool);
     point_set centres;
     if (held->n <= FEW_HELD_ROWS) {
-        TRY(gather_points(&pool, held, NULL, held->n, &centres));
+        TRY(plain_points(&pool, held, &centres));
         return label_by_centres(job, queries, centres.x, held->n, nearest);
     }
     /* A search also visits other queries, so it takes no more of them than there are held rows. */

@@ -2,21 +2,11 @@
 
 #include "host/base/algebra.h"
 #include "host/base/random.h"
+#include "host/geometry/points.h"
 #include "kernels/filter.h"
 
 #include <omp.h>
 #include <string.h>
-
-static void centre_rows(const principal_axes *axes, const point_set *points, int64_t first, int64_t rows,
-                        double *centred) {
-    const int64_t d = axes->d;
-    for (int64_t row = 0; row < rows; row++) {
-        const double *x = read_point(points, first + row, centred + row * d);
-#pragma omp simd
-        for (int64_t k = 0; k < d; k++)
-            centred[row * d + k] = (x[k] - axes->centre[k]) * axes->scale;
-    }
-}
 
 mixkde_status project_points(const job_state *job, const principal_axes *axes, const point_set *points,
                              double *projected) {
@@ -31,7 +21,7 @@ mixkde_status project_points(const job_state *job, const principal_axes *axes, c
     for (int64_t first = 0; first < points->n; first += BLOCK) {
         const int32_t rows = (int32_t)LESSER(BLOCK, points->n - first);
         double *centred = room + omp_get_thread_num() * each, *turned = centred + (int64_t)BLOCK * axes->d;
-        centre_rows(axes, points, first, rows, centred);
+        centre_points(points, first, rows, axes->centre, axes->scale, centred);
         if (axes->axes) /* it cannot fail */
             job->cpu->multiply(&(kernel_run){.threads = 1},
                                &(product_request){centred, axes->axes, axes->d, 1, rows, axes->d, columns, turned});

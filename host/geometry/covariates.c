@@ -121,7 +121,7 @@ static void view_points(const job_state *job, const coded_rows *given, const row
     *points = (point_set){.n = points->n, .d = points->d, .view = {given->x, set->rows, lengths, NULL}};
     for (int32_t point = 0; lengths && point < points->n; point++)
         points->magnitude = fmax(points->magnitude, lengths[row_of(set, point)].inverse);
-    if (!lengths)
+    if (!lengths && !job->options.standardize) /* which measures them again */
         points->magnitude = point_magnitude(job, points);
 }
 

@@ -1,12 +1,23 @@
 #include "host/geometry/points.h"
 
-double magnitude_of(const job_state *job, const double *x, int64_t count) {
-    double most = 0, zero = 0;
-#pragma omp parallel for simd reduction(max : most) reduction(+ : zero) simdlen(8) num_threads(job->run.threads) if (parallel : count > THREADED_VALUES)
-    for (int64_t i = 0; i < count; i++) {
-        most = fabs(x[i]) > most ? fabs(x[i]) : most;
-        zero += x[i] * 0;
+/* Raises *most, and makes *zero NaN if a value is not finite. */
+static inline void scan_values(const double *x, int32_t count, double *most, double *zero) {
+    double largest = *most, sum = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : sum) simdlen(8)
+    for (int32_t k = 0; k < count; k++) {
+        largest = fabs(x[k]) > largest ? fabs(x[k]) : largest;
+        sum += x[k] * 0;
     }
+    *most = largest;
+    *zero += sum;
+}
+
+double magnitude_of(const job_state *job, const double *x, int64_t count) {
+    enum { RUN = 4096 };
+    double most = 0, zero = 0;
+#pragma omp parallel for reduction(max : most) reduction(+ : zero) num_threads(job->run.threads) if (count > THREADED_VALUES)
+    for (int64_t first = 0; first < count; first += RUN)
+        scan_values(x + first, (int32_t)LESSER(RUN, count - first), &most, &zero);
     return most + zero;
 }
 
@@ -19,12 +30,7 @@ double point_magnitude(const job_state *job, const point_set *points) {
         for (int32_t first = 0; first < points->d; first += PART_VALUES) {
             double room[PART_VALUES];
             const int32_t count = LESSER(PART_VALUES, points->d - first);
-            const double *x = point_part(points, point, first, count, room);
-#pragma omp simd reduction(max : most) reduction(+ : zero) simdlen(8)
-            for (int32_t k = 0; k < count; k++) {
-                most = fabs(x[k]) > most ? fabs(x[k]) : most;
-                zero += x[k] * 0;
-            }
+            scan_values(point_part(points, point, first, count, room), count, &most, &zero);
         }
     return most + zero;
 }
@@ -45,6 +51,13 @@ mixkde_status gather_points(memory_pool *pool, const point_set *points, const in
     return MIXKDE_OK;
 }
 
+mixkde_status plain_points(memory_pool *pool, const point_set *points, point_set *plain) {
+    if (!points->x)
+        return gather_points(pool, points, NULL, points->n, plain);
+    *plain = *points;
+    return MIXKDE_OK;
+}
+
 mixkde_status select_points(memory_pool *pool, const point_set *points, const int32_t *rows, int32_t count,
                             point_set *selected) {
     if (points->d <= PLAIN_COLUMNS)
@@ -57,6 +70,17 @@ mixkde_status select_points(memory_pool *pool, const point_set *points, const in
     view.rows = own;
     *selected = (point_set){NULL, count, points->d, points->magnitude, view};
     return MIXKDE_OK;
+}
+
+void centre_points(const point_set *points, int64_t first, int64_t count, const double *centre, double scale,
+                   double *centred) {
+    const int64_t d = points->d;
+    for (int64_t row = 0; row < count; row++) {
+        const double *x = read_point(points, first + row, centred + row * d);
+#pragma omp simd
+        for (int64_t k = 0; k < d; k++)
+            centred[row * d + k] = (x[k] - centre[k]) * scale;
+    }
 }
 
 static bool fill_bytes(const point_set *points, int64_t point, uint8_t *bytes) {

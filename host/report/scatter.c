@@ -75,8 +75,7 @@ static mixkde_status place_on_axes(job_state *job, memory_pool *pool, const scat
         &(covariate_request){
             .given = {.x = matrix_of_doubles(gathered.x, gathered.d), .rows = gathered.n, .columns = gathered.d}},
         &set));
-    if (!set.points.x)
-        TRY(gather_points(pool, &set.points, NULL, set.points.n, &set.points));
+    TRY(plain_points(pool, &set.points, &set.points));
     TRY(find_axes(&own, pool, &set.points, 2, 2, &axes));
     ALLOC(pool, projected, (int64_t)dots->count * axes.count);
     TRY(project_points(&own, &axes, &set.points, projected));

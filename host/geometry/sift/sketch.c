@@ -4,6 +4,7 @@
 #include "host/base/random.h"
 #include "host/geometry/axes.h"
 #include "host/geometry/covariates.h"
+#include "host/geometry/points.h"
 
 #include <float.h>
 #include <omp.h>
@@ -116,11 +117,7 @@ static mixkde_status project(job_state *job, memory_pool *pool, const sketch_bas
     for (int64_t first = 0; first < points->n; first += BATCH_ROWS) {
         const int32_t rows = (int32_t)LESSER(BATCH_ROWS, points->n - first);
         double *centred = room + omp_get_thread_num() * (d + count) * BATCH_ROWS, *turned = centred + d * BATCH_ROWS;
-        for (int64_t row = 0; row < rows; row++) {
-            const double *point = read_point(points, first + row, centred + row * d);
-            for (int64_t k = 0; k < d; k++)
-                centred[row * d + k] = point[k] - basis->centre[k];
-        }
+        centre_points(points, first, rows, basis->centre, 1, centred);
         job->cpu->multiply(&(kernel_run){.threads = 1}, /* it cannot fail */
                            &(product_request){centred, basis->axes, d, 1, rows, basis->d, basis->count, turned});
         for (int64_t row = 0; row < rows; row++) {
