@@ -21,14 +21,14 @@ static int32_t part_start(const link_graph *graph, int64_t part) {
 }
 
 /* Lists the points that might have a shorter way out than their component's best, and returns how many. */
-static int32_t gather_queries(const point_forest *forest, int32_t *queries) {
+static int32_t gather_queries(const point_forest *forest, const double *bounds, int32_t *queries) {
     const link_graph *graph = &forest->graph;
     int32_t counts[PARTS], total = 0;
 #pragma omp parallel for num_threads(forest->job->run.threads) if (graph->range.count > THREADED_GATHERS)
     for (int part = 0; part < PARTS; part++) {
         int32_t *found = queries + part_start(graph, part), count = 0;
         for (int32_t p = part_start(graph, part), end = part_start(graph, part + 1); p < end; p++)
-            if (__builtin_expect(forest->floor[p] <= graph->bound[graph->component[p]], 0))
+            if (__builtin_expect(forest->floor[p] <= bounds[graph->component[p]], 0))
                 found[count++] = p;
         counts[part] = count;
     }
@@ -53,16 +53,18 @@ static mixkde_status search_from(point_forest *forest, double *bounds, const int
 }
 
 /* A few scattered queries first give a bound to the components that have none, so that the rest need not look far. */
-static mixkde_status rescan(point_forest *forest, const int32_t *queries, int32_t count) {
+static mixkde_status rescan(point_forest *forest, int32_t largest, int32_t *queries) {
     SCOPED_POOL(pool);
     enum { SEED_STEP = 256 };
     const link_graph *graph = &forest->graph;
     const int64_t step = GREATER(graph->range.count / 4, THREADED_GATHERS); /* it bounds the room for the answers */
     int32_t *seeds, seed_count = 0;
     double *bounds;
-    ALLOC(&pool, seeds, count / SEED_STEP + 1);
     ALLOC(&pool, bounds, graph->components);
-    memcpy(bounds, graph->bound, (size_t)graph->components * sizeof *bounds);
+    for (int32_t c = 0; c < graph->components; c++)
+        bounds[c] = c == largest ? -1 : graph->best[c] == NO_OFFER ? INFINITY : offer_bound(graph->best[c]);
+    const int32_t count = gather_queries(forest, bounds, queries);
+    ALLOC(&pool, seeds, count / SEED_STEP + 1);
     for (int32_t i = SEED_STEP / 2; i < count; i += SEED_STEP) {
         const int32_t c = graph->component[queries[i]];
         if (bounds[c] == INFINITY && forest->size[c] > 8 * SEED_STEP)
@@ -102,9 +104,8 @@ static mixkde_status merge_all(memory_pool *pool, point_forest *forest) {
         const int32_t before = graph->components, largest = largest_component(forest);
         TRY(job_progress(job, 1 - (1 - first_pass) * log(before) / start, 0));
         offer_links(graph, 0);
-        graph->bound[largest] = -1;
-        TRY(rescan(forest, queries, gather_queries(forest, queries)));
-        graph->best[largest] = NO_LINK;
+        TRY(rescan(forest, largest, queries));
+        graph->best[largest] = NO_OFFER;
         rename_components(forest, take_best_links(graph));
         if (graph->components == before)
             return FAIL(job, MIXKDE_ERR_DEVICE,

@@ -34,9 +34,9 @@ static int32_t merge_once(patch_worker *worker) {
     link_graph *graph = &worker->graph;
     const int32_t before = graph->components, *name = graph->name;
     double *least = worker->least, *merged = worker->merged_least;
-    int32_t *best = graph->best;
+    link_offer *best = graph->best;
     for (int32_t c = 0; c < before; c++)
-        best[c] |= -(graph->bound[c] >= least[c]);
+        best[c] ^= (best[c] ^ NO_OFFER) & -(uint64_t)(offer_bound(best[c]) >= least[c]);
     graph->components = take_best_links(graph);
     for (int32_t c = 0; c < graph->components; c++)
         merged[c] = INFINITY;

@@ -4,7 +4,20 @@
 
 #include "host/geometry/edges.h"
 
-enum { NO_LINK = -1 };
+#include <string.h>
+
+/* A link's number below the first 32 bits of its squared length. So offers order like their links, but for near ties.
+ */
+typedef uint64_t link_offer;
+static const link_offer NO_OFFER = 0x7FEFFFFFFFFFFFFFU;
+
+/* At least the link's squared length, and DBL_MAX without one. */
+static inline double offer_bound(link_offer offer) {
+    const uint64_t bits = offer | UINT32_MAX;
+    double bound;
+    memcpy(&bound, &bits, sizeof bound);
+    return bound;
+}
 
 /* The positions outside the range count as one more component, which none may join. */
 typedef struct link_graph {
@@ -17,10 +30,8 @@ typedef struct link_graph {
     tree_edge *taken;
     int32_t taken_count;
     /* per component */
-    int32_t *best; /* its first link in the edge order */
-    double *bound; /* the squared length of that */
-    uint64_t *best_rows;
-    int32_t *parent, *name;
+    link_offer *best; /* its first link in the edge order */
+    int32_t *parent, *name, *spare;
 } link_graph;
 
 static inline bool in_range(position_range range, int32_t position) {
