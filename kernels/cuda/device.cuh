@@ -5,6 +5,7 @@
 #include "kernels/backend.h"
 
 #include <cublas_v2.h>
+#include <cuda/atomic>
 #include <cuda_runtime.h>
 
 #include <algorithm>
@@ -150,6 +151,11 @@ void launch(const device_state &device, void (*kernel)(Parameters...), dim3 grid
 
 __device__ inline int64_t thread_number() {
     return static_cast<int64_t>(blockIdx.x) * THREADS + threadIdx.x;
+}
+
+// Of a value that other threads change atomically.
+__device__ inline unsigned long long load_relaxed(unsigned long long &value) {
+    return cuda::atomic_ref<unsigned long long, cuda::thread_scope_device>(value).load(cuda::memory_order_relaxed);
 }
 
 // Combines the block's values along a fixed tree, and gives every thread the result. `room` is shared, of THREADS.

@@ -29,11 +29,10 @@ __device__ inline float score_of(score_key key) {
 // Each slot keeps the lesser of what it held and what arrives, and passes the greater on.
 __device__ inline void offer(const best_view &best, int64_t point, score_key key) {
     score_key *keys = best.keys + point * best.width;
-    const volatile score_key *seen = keys; // keys only fall, so a stale one is safe to compare with
-    if (key >= seen[best.width - 1])
+    if (key >= load_relaxed(keys[best.width - 1])) // keys only fall, so a stale one is safe to compare with
         return;
     for (int32_t slot = 0; slot < best.width && key != NO_KEY; slot++)
-        if (key < seen[slot]) {
+        if (key < load_relaxed(keys[slot])) {
             const score_key held = atomicMin(&keys[slot], key);
             key = held > key ? held : key;
         }

@@ -10,6 +10,7 @@ auto on_stream(const device_state &device) {
 #if THRUST_DEVICE_SYSTEM == THRUST_DEVICE_SYSTEM_CUDA
     return thrust::cuda::par.on(device.stream);
 #else
+    check(cudaStreamSynchronize(device.stream));
     return thrust::device;
 #endif
 }

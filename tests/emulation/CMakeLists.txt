@@ -4,7 +4,8 @@ get_filename_component(nvcc_folder "${MIXKDE_NVCC}" DIRECTORY)
 find_path(MIXKDE_THRUST thrust/sort.h HINTS ${nvcc_folder}/../include/cccl ${nvcc_folder}/../include REQUIRED)
 find_library(MIXKDE_BLAS NAMES blas libblas.so.3 REQUIRED)
 
-add_library(mixkde-cuda MODULE ${cuda_sources} fibers.cpp memory.cpp $<TARGET_OBJECTS:mixkde_kernel_support>)
+add_library(mixkde-cuda MODULE ${cuda_sources} blas.cpp fibers.cpp memory.cpp settings.cpp streams.cpp
+            $<TARGET_OBJECTS:mixkde_kernel_support>)
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 # Thrust's host sort binds a reference to a null policy, which it never uses.
 set_source_files_properties(${PROJECT_SOURCE_DIR}/kernels/cuda/sort.cu PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
@@ -13,5 +14,16 @@ target_include_directories(mixkde-cuda SYSTEM PRIVATE ${MIXKDE_THRUST} ${MIXKDE_
 target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda-emulated"
                            THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP
                            CCCL_DISABLE_FP16_SUPPORT CCCL_DISABLE_BF16_SUPPORT) # their headers would bring in the real runtime
-target_link_libraries(mixkde-cuda PRIVATE mixkde_flags ${MIXKDE_BLAS})
+target_link_libraries(mixkde-cuda PRIVATE mixkde_flags ${MIXKDE_BLAS} Threads::Threads)
+target_link_options(mixkde-cuda PRIVATE -Wl,--wrap=exp)
 target_compile_options(mixkde-cuda PRIVATE -Wno-unknown-pragmas) # those of nvcc
+if(MIXKDE_SANITIZE MATCHES thread)
+  set_source_files_properties(fibers.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread
+                              COMPILE_DEFINITIONS WITH_THREAD_SANITIZER)
+endif()
+
+# With driver/ in LD_LIBRARY_PATH, `--backend auto` and `devices --test` find a card.
+add_library(mixkde_emulated_driver MODULE driver.c)
+set_target_properties(mixkde_emulated_driver PROPERTIES OUTPUT_NAME cuda SUFFIX .so.1
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/driver)
+add_dependencies(mixkde-cuda mixkde_emulated_driver)

@@ -1,154 +1,228 @@
-// Runs a grid: one block at a time, each thread on its own stack until it ends or reaches a barrier.
-#include "cuda_runtime.h"
+// Runs a grid. Its blocks are dealt to host threads, and each CUDA thread runs on its own stack until it ends or
+// reaches a barrier. To ThreadSanitizer each is a thread of its own, which only barriers order. This file is not
+// instrumented.
+#include "context.h"
+#include "settings.h"
 
-#include <algorithm>
 #include <cstdlib>
-#include <mutex>
+#include <link.h>
+#include <memory>
 #include <numeric>
 #include <random>
-#include <string>
+#include <thread>
 #include <utility>
 #include <vector>
 
-#ifndef __x86_64__
-#include <ucontext.h>
+#ifdef WITH_THREAD_SANITIZER
+#include <sanitizer/tsan_interface.h>
+#define SANITIZER(call) __tsan_##call
+#else
+#define SANITIZER(call) nullptr
 #endif
 
-dim3 threadIdx, blockIdx, gridDim;
-
-// NOLINTBEGIN(bugprone-reserved-identifier): the linker's names for the ends of a section
-extern "C" char __start_emulated_shared[], __stop_emulated_shared[];
-// NOLINTEND(bugprone-reserved-identifier)
+dim3 gridDim;
 
 namespace {
 
-constexpr size_t MOST_THREADS = 1024, STACK_BYTES = 32768 + 192; // the odd size spreads the stacks over the cache
-
-#ifdef __x86_64__
-// swapcontext makes a system call, which is fifty times slower than this.
-using context = void *;
-extern "C" void emulation_switch(context *save, context *resume);
-asm(".text\n.hidden emulation_switch\n.globl emulation_switch\nemulation_switch:\n"
-    "push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15\n"
-    "mov %rsp, (%rdi); mov (%rsi), %rsp\n"
-    "pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp; pop %rax; jmp *%rax\n");
-
-void prepare(context *fresh, char *stack, void (*entry)()) {
-    auto **top = reinterpret_cast<void **>(stack + STACK_BYTES);
-    std::fill(top - 8, top, nullptr);
-    top[-2] = reinterpret_cast<void *>(entry);
-    *fresh = top - 8;
-}
-#else
-using context = ucontext_t;
-
-void emulation_switch(context *save, context *resume) {
-    swapcontext(save, resume);
-}
-
-void prepare(context *fresh, char *stack, void (*entry)()) {
-    getcontext(fresh);
-    fresh->uc_stack = {stack, 0, STACK_BYTES};
-    makecontext(fresh, entry, 0);
-}
-#endif
+constexpr size_t MOST_THREADS = 256, STACK_BYTES = 32768 + 192; // the odd size spreads the stacks over the cache
 
 enum class fiber_state { ready, at_barrier, ended };
 
-std::mutex lock; // the device runs one grid at a time
-alignas(64) char stacks[MOST_THREADS][STACK_BYTES];
-context fibers[MOST_THREADS], scheduler;
-fiber_state states[MOST_THREADS];
-const std::function<void()> *body = nullptr;
-int votes = 0, outcome = 0;
-bool shuffling = false;
-std::minstd_rand shuffler; // NOLINT(cert-msc51-cpp): a run must be repeatable
+struct fiber {
+    context place;
+    void *sanitized;
+    fiber_state state;
+};
 
-void leave(fiber_state state) {
-    states[threadIdx.x] = state;
-    emulation_switch(&fibers[threadIdx.x], &scheduler);
+} // namespace
+
+struct emulation::block_runner {
+    alignas(64) char stacks[MOST_THREADS][STACK_BYTES];
+    fiber fibers[MOST_THREADS], scheduler;
+    const std::function<void()> *body;
+    dim3 thread, block;
+    int votes, outcome, barriers;
+    char meetings[4]; // addresses to synchronise on: two barriers in turn, a block's start, and its end
+    bool shuffling;
+    std::minstd_rand shuffler; // NOLINT(cert-msc51-cpp): a run must be repeatable
+};
+
+using namespace emulation;
+
+namespace {
+
+enum { BLOCK_START = 2, BLOCK_END };
+
+void switch_to(fiber &from, fiber &to) {
+    (void)SANITIZER(switch_to_fiber(to.sanitized, __tsan_switch_to_fiber_no_sync));
+    emulation_switch(&from.place, &to.place);
+}
+
+void leave(block_runner &runner, fiber_state state) {
+    runner.fibers[runner.thread.x].state = state;
+    switch_to(runner.fibers[runner.thread.x], runner.scheduler);
 }
 
 [[noreturn]] void thread_loop() {
-    for (;;) {
-        (*body)();
-        leave(fiber_state::ended);
+    for (block_runner &runner = *here.runner;;) {
+        (void)SANITIZER(acquire(&runner.meetings[BLOCK_START]));
+        (*runner.body)();
+        (void)SANITIZER(release(&runner.meetings[BLOCK_END]));
+        leave(runner, fiber_state::ended);
     }
 }
 
-void arrange(std::vector<unsigned> &order, size_t count, const std::string &how) {
-    order.resize(count);
-    std::iota(order.begin(), order.end(), 0);
-    if (how == "reverse")
-        std::reverse(order.begin(), order.end());
-    if (shuffling)
-        std::shuffle(order.begin(), order.end(), shuffler);
+std::unique_ptr<block_runner> new_runner() {
+    auto runner = std::make_unique<block_runner>();
+    for (size_t i = 0; i < MOST_THREADS; i++) {
+        prepare(&runner->fibers[i].place, runner->stacks[i], STACK_BYTES, thread_loop);
+        runner->fibers[i].sanitized = SANITIZER(create_fiber(0));
+    }
+    return runner;
 }
 
-void run_block(const std::vector<unsigned> &order) {
-    std::fill(__start_emulated_shared, __stop_emulated_shared, '\xFF');
-    std::fill_n(states, order.size(), fiber_state::ready);
-    for (bool running = true; running;) {
-        size_t ready = 0, waiting = 0;
-        for (const unsigned thread : order) {
-            threadIdx.x = thread;
-            if (states[thread] == fiber_state::ready)
-                emulation_switch(&scheduler, &fibers[thread]);
-            ready += states[thread] == fiber_state::ready;
-            waiting += states[thread] == fiber_state::at_barrier;
+// This module's thread-local storage, which holds the shared memory.
+struct local_storage {
+    char *start;
+    size_t bytes;
+};
+
+local_storage find_local_storage() {
+    local_storage found{reinterpret_cast<char *>(&here), 0};
+    dl_iterate_phdr(
+        [](dl_phdr_info *module, size_t, void *user) {
+            auto &storage = *static_cast<local_storage *>(user);
+            char *start = static_cast<char *>(module->dlpi_tls_data);
+            for (const ElfW(Phdr) *part = module->dlpi_phdr; part < module->dlpi_phdr + module->dlpi_phnum; part++)
+                if (part->p_type == PT_TLS && start && start <= storage.start && storage.start < start + part->p_memsz)
+                    storage = {start, part->p_memsz};
+            return static_cast<int>(storage.bytes > 0);
+        },
+        &found);
+    return found;
+}
+
+void poison_shared_memory(const local_storage &storage) {
+    const host_thread kept = here;
+    std::memset(storage.start, 0xFF, storage.bytes);
+    here = kept;
+}
+
+void run_block(block_runner &runner, const std::vector<unsigned> &order) {
+    (void)SANITIZER(release(&runner.meetings[BLOCK_START]));
+    for (size_t waiting = order.size(), ready = 0; ready + waiting > 0;) {
+        if (!ready) {
+            if (waiting != order.size()) // on a device, a barrier that some threads never reach is undefined
+                std::abort();
+            for (const unsigned thread : order)
+                runner.fibers[thread].state = fiber_state::ready;
+            runner.outcome = std::exchange(runner.votes, 0);
+            runner.barriers ^= 1;
         }
-        running = ready + waiting > 0;
-        if (ready > 0 || waiting == 0)
-            continue;
-        if (waiting != order.size()) // on a device, a barrier that some threads never reach is undefined
-            std::abort();
-        std::fill_n(states, order.size(), fiber_state::ready);
-        outcome = std::exchange(votes, 0);
+        ready = waiting = 0;
+        for (const unsigned thread : order) {
+            fiber &own = runner.fibers[runner.thread.x = thread];
+            if (own.state == fiber_state::ready)
+                switch_to(runner.scheduler, own);
+            ready += own.state == fiber_state::ready;
+            waiting += own.state == fiber_state::at_barrier;
+        }
     }
+    (void)SANITIZER(acquire(&runner.meetings[BLOCK_END]));
+}
+
+std::vector<unsigned> arranged(size_t count, std::minstd_rand &shuffler) {
+    std::vector<unsigned> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    if (order() == "reverse")
+        std::reverse(numbers.begin(), numbers.end());
+    if (order() == "shuffle")
+        std::shuffle(numbers.begin(), numbers.end(), shuffler);
+    return numbers;
+}
+
+void run_grid(const cudaLaunchConfig_t &config, const std::function<void()> &body) {
+    static std::vector<std::unique_ptr<block_runner>> runners;
+    const size_t count = static_cast<size_t>(config.gridDim.x) * config.gridDim.y,
+                 hosts = std::min(host_threads(), count);
+    while (runners.size() < hosts)
+        runners.push_back(new_runner());
+    const std::vector<unsigned> blocks = arranged(count, runners[0]->shuffler),
+                                threads = arranged(config.blockDim.x, runners[0]->shuffler);
+    std::vector<host_thread> done(hosts);
+    gridDim = config.gridDim;
+    const auto run_share = [&, shuffling = order() == "shuffle"](size_t host) {
+        block_runner &runner = *runners[host];
+        here = {&runner, here.card, 0, 0};
+        runner.body = &body;
+        runner.shuffling = shuffling;
+        runner.scheduler.sanitized = SANITIZER(get_current_fiber());
+        const local_storage storage = find_local_storage();
+        for (size_t i = host; i < count; i += hosts) {
+            runner.block = dim3(blocks[i] % gridDim.x, blocks[i] / gridDim.x);
+            poison_shared_memory(storage);
+            run_block(runner, threads);
+        }
+        done[host] = here;
+    };
+    std::vector<std::thread> others;
+    for (size_t host = 1; host < hosts; host++)
+        others.emplace_back(run_share, host);
+    run_share(0);
+    unsigned long long exponentials = 0;
+    for (std::thread &other : others)
+        other.join();
+    for (const host_thread &share : done) {
+        add_count("byte_products", share.byte_products);
+        exponentials += share.exponentials;
+    }
+    raise_count("most_exponentials_in_a_launch", exponentials);
 }
 
 } // namespace
 
-int __syncthreads_or(int vote) { // NOLINT(bugprone-reserved-identifier)
-    votes |= vote;
-    leave(fiber_state::at_barrier);
-    return outcome;
+dim3 emulation::thread_index() {
+    return here.runner->thread;
 }
 
-static void let_others_in() {
-    if (shuffling && shuffler() % 4 == 0)
-        leave(fiber_state::ready);
+dim3 emulation::block_index() {
+    return here.runner->block;
 }
 
-unsigned long long atomicAdd(unsigned long long *address, unsigned long long value) {
-    let_others_in();
-    return std::exchange(*address, *address + value);
+void emulation::let_others_in() {
+    if (here.runner->shuffling && here.runner->shuffler() % 4 == 0)
+        leave(*here.runner, fiber_state::ready);
 }
 
-unsigned long long atomicMin(unsigned long long *address, unsigned long long value) {
-    let_others_in();
-    return std::exchange(*address, std::min(*address, value));
+// NOLINTBEGIN(bugprone-reserved-identifier): the names are CUDA's and the linker's
+int __syncthreads_or(int vote) {
+    block_runner &runner = *here.runner;
+    [[maybe_unused]] char *meeting = &runner.meetings[runner.barriers];
+    runner.votes |= vote;
+    (void)SANITIZER(release(meeting));
+    leave(runner, fiber_state::at_barrier);
+    (void)SANITIZER(acquire(meeting));
+    return runner.outcome;
 }
 
-cudaError_t emulation::run_grid(const cudaLaunchConfig_t &config, const std::function<void()> &thread) {
+extern "C" double __real_exp(double x);
+extern "C" double __wrap_exp(double x) {
+    here.exponentials++;
+    return __real_exp(x);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+cudaError_t emulation::queue_grid(const cudaLaunchConfig_t &config, std::function<void()> thread) {
+    const locked held(lock);
     const dim3 grid = config.gridDim, block = config.blockDim;
     if (grid.x == 0 || grid.x > INT32_MAX || grid.y == 0 || grid.y > 65535 || grid.z != 1 || block.x > MOST_THREADS ||
         block.y * block.z != 1)
         return cudaErrorInvalidConfiguration;
-    const std::lock_guard<std::mutex> held(lock);
-    for (size_t i = 0; !body && i < MOST_THREADS; i++)
-        prepare(&fibers[i], stacks[i], thread_loop);
-    const char *setting = std::getenv("MIXKDE_EMULATE_ORDER");
-    const std::string how = setting ? setting : "forward";
-    std::vector<unsigned> blocks, threads;
-    body = &thread;
-    gridDim = grid;
-    shuffling = how == "shuffle";
-    arrange(blocks, static_cast<size_t>(grid.x) * grid.y, how);
-    arrange(threads, block.x, how);
-    for (const unsigned number : blocks) {
-        blockIdx = dim3(number % grid.x, number / grid.x);
-        run_block(threads);
-    }
-    return cudaSuccess;
+    if (is_faulty("image"))
+        return cudaErrorNoKernelImageForDevice;
+    if (is_faulty("launch"))
+        return cudaErrorLaunchTimeout;
+    add_count("launches", 1);
+    add_count(here.card ? "blocks_on_other_cards" : "blocks", static_cast<size_t>(grid.x) * grid.y);
+    return queue(config.stream, [config, body = std::move(thread)] { run_grid(config, body); });
 }
