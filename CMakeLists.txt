@@ -4,6 +4,7 @@ project(mixkde VERSION 1.0.0 LANGUAGES C CXX
 
 set(MIXKDE_CUDA AUTO CACHE STRING "AUTO, ON, OFF, or EMULATE to run the CUDA kernels on the host for tests")
 set_property(CACHE MIXKDE_CUDA PROPERTY STRINGS AUTO ON OFF EMULATE)
+set(MIXKDE_CARDS "" CACHE STRING "Compute capabilities, such as 89, to build for alone if the toolkit knows them all")
 set(MIXKDE_MPI AUTO CACHE STRING "AUTO, ON or OFF")
 set(MIXKDE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 option(MIXKDE_TESTS "Build the tests if Criterion is there" ${PROJECT_IS_TOP_LEVEL})

@@ -2,6 +2,7 @@
 # Installs what is missing, builds, and then:
 #   demo    fits the penguin table into results/
 #   test    runs the tests; further arguments go to ctest
+#   gpu     tests and times the GPU, and writes gpu-report.txt
 #   bench   compares speed with the peers; further arguments go to bench/run.py
 #   build   stops there, leaving build/mixkde
 set -euo pipefail
@@ -23,37 +24,60 @@ has_nvcc() {
     command -v nvcc >/dev/null || [ -x /usr/local/cuda/bin/nvcc ]
 }
 
+has_card() {
+    nvidia-smi -L 2>/dev/null | grep '^GPU' >/dev/null
+}
+
+# Builds for this machine's cards alone, and without CUDA where it has none.
+build_for_here() {
+    local cards
+    if ! has_card; then
+        build "$1" -DMIXKDE_CUDA=OFF
+        return
+    fi
+    cards=$(nvidia-smi --query-gpu=compute_cap --format=csv,noheader | tr -d . | sort -u | paste -sd ';') || cards=
+    has_nvcc || echo "This machine has a GPU but no CUDA toolkit, so the GPU is left out." >&2
+    build "$1" "-DMIXKDE_CUDA=${2:-AUTO}" "-DMIXKDE_CARDS=$cards"
+}
+
 action=${1:-}
 shift || true
 case $action in
 build)
-    build build "$@"
+    build build -DMIXKDE_CUDA=AUTO -DMIXKDE_CARDS= "$@"
     ;;
 demo)
-    build build
+    build_for_here build
     build/mixkde fit tests/data/penguins.csv --x bill_depth_mm,flipper_length_mm --y body_mass_g --groups 2 \
         --standardize --method single --out results
     ;;
 test)
     need_packages libcriterion-dev libjansson-dev libsimde-dev libxml2-utils zip bzip2 xz-utils zstd
-    has_nvcc || need_packages libthrust-dev
-    cuda=EMULATE
-    if has_nvcc && nvidia-smi -L >/dev/null 2>&1; then
-        cuda=ON
+    if has_card && has_nvcc; then
+        build_for_here build-test ON
+        build-test/mixkde devices --test --backend cuda # else the GPU's tests would be skipped
+    else
+        has_nvcc || need_packages libthrust-dev
+        has_card && echo "This machine has a GPU but no CUDA toolkit, so the GPU is NOT tested, only emulated." >&2
+        build build-test -DMIXKDE_CUDA=EMULATE
     fi
-    build build-test -DMIXKDE_CUDA=$cuda
     ctest --test-dir build-test --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
+    ;;
+gpu)
+    has_card || { echo "nvidia-smi lists no GPU; install NVIDIA's driver first." >&2 && exit 1; }
+    build_for_here build ON
+    { nvidia-smi && build/mixkde devices --test --backend cuda; } 2>&1 | tee gpu-report.txt
     ;;
 bench)
     need_packages r-cran-kernlab time dataset-fashion-mnist
-    build build
+    build_for_here build
     cmake --build build --target mixkde_bench_tools
     need_python build/peers numpy pandas scikit-learn statsmodels KDEpy evoc stepmix faiss-cpu fast_hdbscan
     CXXFLAGS="-O3 -march=native" need_python build/peers --no-binary quitefastmst quitefastmst
     build/peers/bin/python bench/run.py --build build "$@"
     ;;
 *)
-    sed -n '2,6s/^# //p' run.sh >&2
+    sed -n '2,7s/^# //p' run.sh >&2
     exit 2
     ;;
 esac

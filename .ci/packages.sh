@@ -30,6 +30,13 @@ user_project() {
     expect '123 rows, bandwidth 198\.5' "$folder/user" penguins.csv
 }
 
+echo "the build tree"
+if readelf -d "$root"/build/{mixkde,*.so} | grep -E 'R(UN)?PATH.*(\[\]|\[:|::|:\])'; then
+    echo "a search path has an empty entry, which stands for the working directory" >&2
+    exit 1
+fi
+expect '^cuda +gpu +(device|not usable: no GPU)' "$root/build/mixkde" devices
+
 echo "a moved install"
 cmake --install "$root/build" --prefix "$work/first" >/dev/null
 mv first moved

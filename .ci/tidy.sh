@@ -16,4 +16,5 @@ tidy() {
 
 git ls-files '*.c' | tidy -std=gnu11 -fopenmp "${vector[@]}"
 git ls-files '*.cpp' '*.cu' | tidy -x c++ -std=gnu++17 -Itests/emulation -isystem /usr/include/eigen3 -DCUDA_BACKEND_NAME='""' \
+    -DCUDA_BUILT_FOR='""' \
     -DTHRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP -DCCCL_DISABLE_FP16_SUPPORT -DCCCL_DISABLE_BF16_SUPPORT

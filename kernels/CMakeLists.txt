@@ -35,3 +35,6 @@ endif()
 if(NOT MIXKDE_CUDA STREQUAL OFF)
   add_subdirectory(cuda)
 endif()
+if(NOT TARGET mixkde-cuda) # the library would load one that an earlier build left
+  file(REMOVE ${PROJECT_BINARY_DIR}/libmixkde-cuda.so)
+endif()

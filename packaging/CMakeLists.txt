@@ -20,10 +20,12 @@ if(SKBUILD)
   return()
 endif()
 
-# Every path is relative, so that an install can be moved.
+# Every path is relative, so that an install can be moved. The build tree has the same ones: CMake would pad others with
+# empty entries, which make the loader search the working directory.
 file(RELATIVE_PATH library_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 file(RELATIVE_PATH headers_from_library ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-set_target_properties(mixkde_command PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_command}")
+set_target_properties(mixkde_command PROPERTIES INSTALL_RPATH "$ORIGIN;$ORIGIN/${library_from_command}"
+                      BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS mixkde EXPORT mixkde)
 install(TARGETS mixkde_command)
 if(modules)

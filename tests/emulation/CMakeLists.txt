@@ -11,7 +11,7 @@ set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 set_source_files_properties(${PROJECT_SOURCE_DIR}/kernels/cuda/sort.cu PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
 target_include_directories(mixkde-cuda BEFORE PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(mixkde-cuda SYSTEM PRIVATE ${MIXKDE_THRUST} ${MIXKDE_THRUST}/..)
-target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda-emulated"
+target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda-emulated" CUDA_BUILT_FOR="the host"
                            THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP
                            CCCL_DISABLE_FP16_SUPPORT CCCL_DISABLE_BF16_SUPPORT) # their headers would bring in the real runtime
 target_link_libraries(mixkde-cuda PRIVATE mixkde_flags ${MIXKDE_BLAS} Threads::Threads)
