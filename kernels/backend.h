@@ -4,9 +4,11 @@
 
 #include "kernels/formulas.h"
 #include "kernels/likelihood.h"
+#include "kernels/mixture.h"
 #include "kernels/points.h"
 #include "kernels/pool.h"
 #include "kernels/sieve.h"
+#include "kernels/space_tree.h"
 
 #include <stdbool.h>
 
@@ -14,7 +16,7 @@
 extern "C" {
 #endif
 
-enum { BACKEND_ABI = 5, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 256 };
+enum { BACKEND_ABI = 6, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 400 };
 
 typedef struct kernel_run {
     int32_t threads;
@@ -36,6 +38,7 @@ typedef struct point_search {
     memory_pool pool;
     const int32_t *row;
     search_kind kind;
+    const space_tree *tree; /* of a SEARCH_TREE on the host */
 } point_search;
 
 /* For each position, the start of its candidates in (squared distance, row) order, ended by -1 if short of `width`.
@@ -89,10 +92,13 @@ typedef struct centre_request {
     double *first, *second; /* squared distances to the nearest two */
 } centre_request;
 
-FORMULA void find_nearest_centres(const centre_request *request, int64_t entry, const double *point, int32_t d) {
-    double first = INFINITY, second = INFINITY;
-    for (int64_t c = 0; c < request->centre_count; c++) {
-        const double squared = squared_distance(point, request->centres + c * d, d);
+/* Carries on from the centres before these. The point's coordinates lie `step` apart. */
+FORMULA void find_nearest_among(const centre_request *request, int64_t entry, const double *point, int64_t step,
+                                int32_t d, position_range centres) {
+    double first = centres.first ? request->first[entry] : INFINITY,
+           second = centres.first ? request->second[entry] : INFINITY;
+    for (int64_t c = centres.first; c < centres.first + centres.count; c++) {
+        const double squared = strided_distance(point, step, request->centres + c * d, 1, d);
         if (squared < first)
             request->nearest[entry] = (int32_t)c;
         second = fmin(second, fmax(first, squared));
@@ -102,6 +108,11 @@ FORMULA void find_nearest_centres(const centre_request *request, int64_t entry, 
     request->second[entry] = second;
 }
 
+FORMULA void find_nearest_centres(const centre_request *request, int64_t entry, const double *point, int32_t d) {
+    const position_range all = {0, request->centre_count};
+    find_nearest_among(request, entry, point, 1, d, all);
+}
+
 /* Bin b covers origin + width * [b, b + 1). Values outside all bins are skipped. */
 typedef struct bin_request {
     const double *values;
@@ -109,6 +120,16 @@ typedef struct bin_request {
     double origin, width;
     int32_t bins;
 } bin_request;
+
+/* The moments of cells, under the weights that poisson_count gives the nodes for each key. Of a cell without width,
+ * only the first moment counts. */
+typedef struct resample_request {
+    node_set nodes; /* without weights */
+    const node_cell *cells;
+    int64_t cell_count;
+    const uint64_t *keys;
+    int32_t key_count;
+} resample_request;
 
 /* product = left * right, with each sum taken in order. `right` and `product` are row-major, with `columns` a multiple
  * of PRODUCT_COLUMNS. */
@@ -120,51 +141,19 @@ typedef struct product_request {
     double *product;
 } product_request;
 
-enum { MIXTURE_DIMENSIONS = 24 };
-
-/* A t density is factor * (1 + m / freedom)^-((freedom + d) / 2), with m the squared Mahalanobis distance. */
-typedef struct t_component {
-    double factor; /* from LEAST_DENSITY_RATIO to 1 */
-    double mean[MIXTURE_DIMENSIONS];
-    double root[MIXTURE_DIMENSIONS][MIXTURE_DIMENSIONS]; /* Cholesky's lower triangle, with inverses on the diagonal */
-} t_component;
-
-/* Sums over the rows, about a component's mean. A row's pull is its membership times (freedom + d) / (freedom + m). */
-typedef struct t_moments {
-    double members, pull, first[MIXTURE_DIMENSIONS];
-    double second[MIXTURE_DIMENSIONS][MIXTURE_DIMENSIONS]; /* the lower triangle */
-} t_moments;
-
-/* One E step. freedom + d is even, which spares a logarithm and an exponential for each row and component. */
-typedef struct mixture_request {
-    const double *x; /* the first d of every `stride` values */
-    int32_t n, d, stride, count, freedom;
-    bool diagonal; /* only the diagonals of `root` and `second` are used */
-    const t_component *components;
-    /* Each of these may be NULL. */
-    t_moments *moments;
-    double *memberships; /* rows by components */
-    int32_t *likeliest;  /* from 1; the lowest on ties */
-    double *squared;     /* m, for the likeliest */
-} mixture_request;
-
-typedef struct mixture_totals {
-    double log_density, greatest_membership;
-} mixture_totals;
-
-/* m is capped, and so is a density's fall below the nearest component's, so that nothing overflows or is subnormal. */
-#define LARGEST_MAHALANOBIS 1e30
-#define LEAST_DENSITY_RATIO 1e-100
-
 typedef struct backend {
     int32_t abi;
     const char *name;     /* as results report it */
     const char *variant;  /* the instruction set, or the kind of device */
-    int32_t tree_columns; /* the most that its k-d tree takes; 0 without one */
+    int32_t tree_columns; /* the most that it builds a k-d tree on; 0 if it builds none */
 
-    /* NULL on back ends without a device. `text` gets a description, or the reason for failure. */
-    mixkde_status (*device_open)(int32_t ordinal, void **device, char text[DEVICE_TEXT_BYTES]);
+    /* NULL on back ends without a device. The ranks of one machine share out its cards. `text` gets a description, or
+     * the reason for failure. */
+    mixkde_status (*device_open)(int32_t rank, int32_t ranks, void **device, char text[DEVICE_TEXT_BYTES]);
+    /* Of the last call; empty if that did not fail on the device. */
     const char *(*device_failure)(const void *device);
+    /* What the device has worked around, at a cost in time, since the caller last emptied this. */
+    char *(*device_notice)(void *device);
     void (*device_close)(void *device);
 
     /* Stable and ascending. `payload` may be NULL. */
@@ -173,17 +162,20 @@ typedef struct backend {
     /* `kind` is a wish. What search_open leaves in *search is closed even when it fails. */
     mixkde_status (*search_open)(const kernel_run *run, const point_set *points, search_kind kind,
                                  point_search **search);
+    /* NULL on back ends without a device. Opens a search on a k-d tree that the host built, and keeps meanwhile. */
+    mixkde_status (*search_adopt)(const kernel_run *run, const space_tree *tree, bool spans, point_search **search);
     /* Fills every list; a list that rounding cannot prove may be short or empty. */
     mixkde_status (*search_all)(const kernel_run *run, point_search *search, neighbour_lists *lists);
     mixkde_status (*search_foreign)(const kernel_run *run, point_search *search, const foreign_request *request,
                                     neighbour_lists *lists);
     void (*search_close)(point_search *search);
-    /* NULL without a k-d tree. It was opened as SEARCH_SPANNING or SEARCH_TREE. The first runs on the calling thread,
-     * and returns the number of links. It has covered every position before the second is called. */
+    /* NULL without a k-d tree. It was opened as SEARCH_SPANNING or SEARCH_TREE, or adopted to span. The first runs on
+     * the calling thread, and returns the number of links. It has covered every position before the second is called.
+     */
     int32_t (*search_links)(point_search *search, const link_request *request);
     mixkde_status (*search_exits)(const kernel_run *run, point_search *search, const exit_request *request);
 
-    /* Keeps points where the next two slots read them. NULL on back ends that read host memory. */
+    /* Keeps points where the next two slots and mixture_step read them. NULL on back ends that read host memory. */
     mixkde_status (*points_upload)(const kernel_run *run, const point_set *points, void **resident);
     void (*points_free)(void *resident);
     /* squared[c * n + row] for each of `count` row-major centres. */
@@ -199,10 +191,12 @@ typedef struct backend {
                                   double *moments);
     /* Per bin, the sums of u^0 .. u^7 with the bin mapped to [-1/2, 1/2]. NULL where sorting first is better. */
     mixkde_status (*bin_moments)(const kernel_run *run, const bin_request *request, double *moments);
+    /* Keys by cells by CELL_MOMENTS. NULL on back ends without a device. */
+    mixkde_status (*resample_moments)(const kernel_run *run, const resample_request *request, double *moments);
 
-    /* NULL on back ends with a device: the host gives these samples that are too small to send there. */
-    mixkde_status (*multiply)(const kernel_run *run, const product_request *request);
     mixkde_status (*mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
+    /* These two are NULL on back ends with a device: sending the rows would take as long. */
+    mixkde_status (*multiply)(const kernel_run *run, const product_request *request);
     /* `total` gets the weighted sum of the log likelihoods. It is not finite if the numbers overflow. */
     mixkde_status (*likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total);
 

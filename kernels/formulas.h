@@ -15,12 +15,12 @@ enum { DISTANCE_STRANDS = 8 };
 
 /* Coordinate k goes to partial sum k mod 8, and the partial sums are added in order. Vector code reproduces this
  * bit for bit, whether its lanes run over coordinates or over points. */
-FORMULA double strided_distance(const double *a, const double *b, int64_t stride, int32_t d) {
+FORMULA double strided_distance(const double *a, int64_t a_step, const double *b, int64_t b_step, int32_t d) {
     double total = 0;
     for (int32_t strand = 0; strand < DISTANCE_STRANDS && strand < d; strand++) {
         double partial = 0;
         for (int32_t k = strand; k < d; k += DISTANCE_STRANDS) {
-            const double gap = a[k * stride] - b[k * stride];
+            const double gap = a[k * a_step] - b[k * b_step];
             partial = k == strand ? gap * gap : partial + gap * gap;
         }
         total = strand ? total + partial : partial;
@@ -29,7 +29,7 @@ FORMULA double strided_distance(const double *a, const double *b, int64_t stride
 }
 
 FORMULA double squared_distance(const double *a, const double *b, int32_t d) {
-    return strided_distance(a, b, 1, d);
+    return strided_distance(a, 1, b, 1, d);
 }
 
 /* For a few dozen values at most. */
@@ -135,17 +135,21 @@ FORMULA double cell_width(const node_set *nodes, node_cell cell) {
     return node_gap(nodes, cell.end - 1, nodes->at[cell.begin], node_offset(nodes, cell.begin));
 }
 
-/* Adds node i's weight times the Chebyshev polynomials of its place, with the cell mapped to [-1, 1]. */
-FORMULA void add_cell_moments(const node_set *nodes, node_cell cell, int64_t i, double *moments) {
+/* Adds a weight times the Chebyshev polynomials of node i's place, with the cell mapped to [-1, 1]. */
+FORMULA void add_weighted_moments(const node_set *nodes, node_cell cell, int64_t i, double weight, double *moments) {
     const double gap = node_gap(nodes, i, nodes->at[cell.begin], node_offset(nodes, cell.begin));
     const double u = 2 * (gap / cell_width(nodes, cell)) - 1;
-    double current = node_weight(nodes, i), next = current * u;
+    double current = weight, next = current * u;
     for (int order = 0; order < CELL_MOMENTS; order++) {
         moments[order] += current;
         const double after = 2 * u * next - current;
         current = next;
         next = after;
     }
+}
+
+FORMULA void add_cell_moments(const node_set *nodes, node_cell cell, int64_t i, double *moments) {
+    add_weighted_moments(nodes, cell, i, node_weight(nodes, i), moments);
 }
 
 #endif

@@ -122,6 +122,17 @@ FORMULA double widened(const pair_frame *frame, double reach) {
     return (reach + frame->margin) * (1 + frame->drift);
 }
 
+/* No pair of the two blocks is nearer. */
+FORMULA double least_block_length(const pair_frame *frame) {
+    return frame->gap * (1 - 2 * frame->drift) - frame->radii - frame->blur;
+}
+
+/* Along the line between the centres, a point is at least as far from a block as from its foremost point. The point's
+ * own step times its `along` is to be added. */
+FORMULA double least_length(const pair_frame *frame, double block_step, float least_along) {
+    return frame->gap * (1 - 2 * frame->drift) + block_step * least_along - frame->blur;
+}
+
 /* A pair within the reach has a bracket below this. */
 FORMULA float side_limit(const pair_frame *frame, double reach) {
     const double length = widened(frame, reach) + frame->gap * frame->drift,

@@ -51,7 +51,8 @@ static mixture_request step_on(const backend *engine, int threads, bool diagonal
                                      NEW(t_moments, COUNT),
                                      NEW(double, N *COUNT),
                                      NEW(int32_t, N),
-                                     NEW(double, N)};
+                                     NEW(double, N),
+                                     NULL};
     OK(engine->mixture_step(&(kernel_run){.threads = threads}, &request, totals));
     return request;
 }

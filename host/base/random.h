@@ -3,8 +3,9 @@
 #ifndef HOST_BASE_RANDOM_H
 #define HOST_BASE_RANDOM_H
 
+#include "kernels/draws.h"
+
 #include <stdbool.h>
-#include <stdint.h>
 
 typedef struct random_stream {
     uint64_t state[4];
@@ -29,14 +30,8 @@ typedef enum random_use {
     USE_DRAWS
 } random_use;
 
-static inline uint64_t mix_bits(uint64_t bits) {
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9ULL;
-    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBULL;
-    return bits ^ bits >> 31;
-}
-
 static inline uint64_t mix_key(uint64_t key, uint64_t part) {
-    return mix_bits(key + 0x9E3779B97F4A7C15ULL) ^ part;
+    return mix_bits(key + MIX_STEP) ^ part;
 }
 
 /* Equal for 0 and -0. */
@@ -58,7 +53,7 @@ static inline uint64_t random_bits(random_stream *stream) {
 
 /* Strictly between 0 and 1. */
 static inline double random_uniform(random_stream *stream) {
-    return ((double)(int64_t)(random_bits(stream) >> 12) + 0.5) * 0x1p-52;
+    return uniform_of(random_bits(stream));
 }
 
 static inline int64_t random_below(random_stream *stream, int64_t count) {

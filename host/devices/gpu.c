@@ -23,7 +23,7 @@ mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]) {
         write_message(text, DEVICE_TEXT_BYTES, "the CUDA module belongs to another version of mixkde");
         return MIXKDE_ERR_DEVICE;
     }
-    TRY(table->device_open(job->options.team ? job->options.team->local_rank : 0, &job->run.device, text));
+    TRY(table->device_open(job->options.team ? job->options.team->local_rank : 0, 1, &job->run.device, text));
     job->gpu = table;
     return MIXKDE_OK;
 }

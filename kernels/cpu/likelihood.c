@@ -115,7 +115,7 @@ static void probit_terms(const likelihood_request *request, const double *number
     const int64_t d = request->rows.d, ends = PROBIT_THRESHOLDS * d;
     const bool bends = request->parts & WITH_BENDS;
     row_values thresholds[2];
-    for (int i = 0; i < BLOCK; i++)
+    for (int i = 0; i < BLOCK_ROWS; i++)
         for (int end = 0; end < 2; end++)
             memcpy((char *)thresholds[end] + i * sizeof *numbers,
                    numbers + ends + request->rows.edges[2 * (block->first + LESSER(i, block->rows - 1)) + end],
@@ -213,7 +213,7 @@ static void pass_block(const likelihood_request *request, block_state *block, pa
         block->weight[v] = vd_all(1);
     if (rows->weights)
         memcpy(block->weight, rows->weights + block->first, block->rows * sizeof(double));
-    memset((char *)block->weight + block->rows * sizeof(double), 0, (BLOCK - block->rows) * sizeof(double));
+    memset((char *)block->weight + block->rows * sizeof(double), 0, (BLOCK_ROWS - block->rows) * sizeof(double));
     find_memberships(request, block);
     add_products(*sums, block->weight, block->log_total);
     for (int64_t g = 0; g < groups; g++) {
@@ -231,10 +231,9 @@ static void pass_block(const likelihood_request *request, block_state *block, pa
 mixkde_status VARIANT(likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total) {
     SCOPED_POOL(pool);
     const likelihood_rows *rows = &request->rows;
-    const int64_t blocks = ((int64_t)rows->n + BLOCK - 1) / BLOCK, groups = rows->groups,
-                  leading = leading_numbers(rows), edges = numbers_per_group(rows) - leading,
-                  part_sums = 1 + groups * leading, part_thresholds = groups * edges + STRANDS,
-                  part_room = groups * (1 + scores_per_group(rows));
+    const int64_t blocks = row_blocks(rows->n), groups = rows->groups, leading = leading_numbers(rows),
+                  edges = numbers_per_group(rows) - leading, part_sums = 1 + groups * leading,
+                  part_thresholds = groups * edges + STRANDS, part_room = groups * (1 + scores_per_group(rows));
     const int parts = count_parts(blocks, rows->n * groups * (leading + 24) / 4);
     partial_sum *sums;
     row_values *room;
@@ -246,16 +245,16 @@ mixkde_status VARIANT(likelihood_pass)(const kernel_run *run, const likelihood_r
     for (int part = 0; part < parts; part++) {
         block_state block = {.share = room + part * part_room, .slopes = room + part * part_room + groups};
         for (int64_t b = blocks * part / parts; b < blocks * (part + 1) / parts; b++) {
-            block.first = b * BLOCK;
-            block.rows = (int)LESSER(BLOCK, rows->n - block.first);
+            block.first = b * BLOCK_ROWS;
+            block.rows = (int)LESSER(BLOCK_ROWS, rows->n - block.first);
             pass_block(request, &block, sums + part * part_sums, by_threshold + part * part_thresholds);
         }
     }
-    *total = total_of(sums, parts, part_sums);
+    *total = total_of((const double *)sums, 0, parts, part_sums);
     for (int64_t g = 0; request->gradient && g < groups; g++) {
         double *gradient = request->gradient + g * (leading + edges);
         for (int64_t k = 0; k < leading; k++)
-            gradient[k] = total_of(sums + 1 + g * leading + k, parts, part_sums);
+            gradient[k] = total_of((const double *)sums, 1 + g * leading + k, parts, part_sums);
         memset(gradient + leading, 0, (size_t)edges * sizeof *gradient);
         for (int part = 0; part < parts; part++)
             for (int64_t k = 0; k < edges; k++)

@@ -7,10 +7,6 @@ typedef struct block_state {
     row_values *closeness, *share; /* by component; the first is 1 / (1 + m / freedom) */
 } block_state;
 
-static int64_t sums_of(const mixture_request *request) {
-    return 2 + request->d + (request->diagonal ? request->d : request->d * (request->d + 1) / 2);
-}
-
 static void find_closeness(const mixture_request *request, const t_component *component, const row_values *x,
                            vdouble *closeness) {
     row_values solved[MIXTURE_DIMENSIONS], squared = {{0}}, rest;
@@ -66,12 +62,12 @@ static void find_densities(const mixture_request *request, double least_ratio, b
 /* `scale` turns densities into memberships, and is 0 past the last row. */
 static void add_moments(const mixture_request *request, const block_state *block, int32_t g, const vdouble *scale,
                         partial_sum *sums) {
-    const double negligible = 1e-6, most_pull = 1 + (double)request->d / request->freedom;
+    const double most_pull = 1 + (double)request->d / request->freedom;
     row_values gaps[MIXTURE_DIMENSIONS], share, pull, pulled;
     unsigned matters = 0;
     for (int v = 0; v < VECTORS; v++) {
         share[v] = block->share[g][v] * scale[v];
-        const vmask counts = vd_less(vd_all(negligible), share[v]);
+        const vmask counts = vd_less(vd_all(NEGLIGIBLE_SHARE), share[v]);
         share[v] = vd_select(counts, share[v], vd_all(0));
         pull[v] = share[v] * most_pull * block->closeness[g][v];
         matters |= vmask_bits(counts);
@@ -91,38 +87,22 @@ static void add_moments(const mixture_request *request, const block_state *block
     }
 }
 
-/* The sum of the logarithms of positive, normal numbers, with one call to log. */
-static double sum_logs(const vdouble *values, int rows) {
-    double product = 1, fraction;
-    int64_t exponents = 0;
-    for (int i = 0; i < rows; i++) {
-        uint64_t bits;
-        memcpy(&bits, (const char *)values + i * sizeof bits, sizeof bits);
-        exponents += (int64_t)(bits >> 52) - 1023;
-        bits = (bits & ((1ULL << 52) - 1)) | 1023ULL << 52;
-        memcpy(&fraction, &bits, sizeof bits);
-        product *= fraction;
-    }
-    return log(product) + M_LN2 * (double)exponents;
-}
-
 static void step_block(const mixture_request *request, int64_t first, double least_ratio, block_state *block,
                        partial_sum *sums, mixture_totals *totals) {
-    const int rows = (int)LESSER(BLOCK, request->n - first);
+    const int rows = (int)LESSER(BLOCK_ROWS, request->n - first);
     row_values scale;
     load_block(request->x + first * request->stride, request->stride, rows, request->d, block->x);
     find_densities(request, least_ratio, block);
     for (int v = 0; v < VECTORS; v++)
         scale[v] = 1 / block->total[v];
-    memset((char *)scale + rows * sizeof(double), 0, (BLOCK - rows) * sizeof(double));
+    memset((char *)scale + rows * sizeof(double), 0, (BLOCK_ROWS - rows) * sizeof(double));
     for (int32_t g = 0; request->moments && g < request->count; g++)
-        add_moments(request, block, g, scale, sums + g * sums_of(request));
+        add_moments(request, block, g, scale, sums + g * mixture_sums(request));
     double greatest = 0;
     for (int i = 0; i < rows; i++)
         greatest += lane(block->greatest, i) * lane(scale, i);
-    totals->greatest_membership += greatest;
-    totals->log_density +=
-        sum_logs(block->total, rows) + 0.5 * (request->freedom + request->d) * sum_logs(block->closest, rows);
+    add_block_totals(
+        request, (block_totals){product_of(block->total, rows), product_of(block->closest, rows), greatest}, totals);
     for (int i = 0; request->likeliest && i < rows; i++)
         request->likeliest[first + i] = (int32_t)lane(block->likeliest, i);
     for (int i = 0; request->squared && i < rows; i++)
@@ -132,26 +112,12 @@ static void step_block(const mixture_request *request, int64_t first, double lea
             request->memberships[(first + i) * request->count + g] = lane(block->share[g], i) / lane(block->total, i);
 }
 
-static void collect_moments(const mixture_request *request, const partial_sum *sums, int parts) {
-    const int64_t part_sums = request->count * sums_of(request);
-    for (t_moments *moments = request->moments; moments < request->moments + request->count; moments++) {
-        moments->members = total_of(sums++, parts, part_sums);
-        moments->pull = total_of(sums++, parts, part_sums);
-        for (int32_t a = 0; a < request->d; a++) {
-            moments->first[a] = total_of(sums++, parts, part_sums);
-            for (int32_t b = request->diagonal ? a : 0; b <= a; b++)
-                moments->second[a][b] = total_of(sums++, parts, part_sums);
-        }
-    }
-}
-
 mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals) {
     SCOPED_POOL(pool);
-    const int64_t blocks = ((int64_t)request->n + BLOCK - 1) / BLOCK, count = request->count,
-                  part_sums = request->moments ? count * sums_of(request) : 0;
-    const int64_t work = (int64_t)request->n * count * (sums_of(request) + 8) / 4;
-    const int parts = count_parts(blocks, work);
-    const double least_ratio = pow(LEAST_DENSITY_RATIO, 2.0 / (request->freedom + request->d));
+    const int64_t blocks = row_blocks(request->n), count = request->count,
+                  part_sums = request->moments ? count * mixture_sums(request) : 0;
+    const int parts = mixture_parts(request);
+    const double least_ratio = least_closeness_ratio(request);
     mixture_totals part_totals[MOST_PARTS];
     partial_sum *sums;
     row_values *room;
@@ -162,7 +128,7 @@ mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request
         block_state block = {.closeness = room + 2 * count * part, .share = room + 2 * count * part + count};
         mixture_totals own = {0};
         for (int64_t b = blocks * part / parts; b < blocks * (part + 1) / parts; b++)
-            step_block(request, b * BLOCK, least_ratio, &block, sums + part * part_sums, &own);
+            step_block(request, b * BLOCK_ROWS, least_ratio, &block, sums + part * part_sums, &own);
         part_totals[part] = own;
     }
     *totals = (mixture_totals){0};
@@ -171,6 +137,6 @@ mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request
         totals->greatest_membership += part_totals[part].greatest_membership;
     }
     if (request->moments)
-        collect_moments(request, sums, parts);
+        collect_moments(request, (const double *)sums, parts);
     return MIXKDE_OK;
 }

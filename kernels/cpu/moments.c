@@ -1,7 +1,7 @@
 /* The passes that boil many values down to a few moments. Partial sums are cut by position, never by thread. */
 #include "kernels/cpu/slots.h"
 
-enum { STRANDS = 8, BIN_PARTS = 16, BIN_BATCH = 256, LEAST_PART = 1 << 16 };
+enum { BIN_PARTS = 16, BIN_BATCH = 256, LEAST_PART = 1 << 16 };
 
 static void one_cell(const node_set *nodes, node_cell cell, double *moments) {
     const double at = nodes->at[cell.begin], offset = node_offset(nodes, cell.begin), width = cell_width(nodes, cell);

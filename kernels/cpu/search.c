@@ -25,6 +25,7 @@ mixkde_status VARIANT(search_open)(const kernel_run *run, const point_set *point
         kind = tree_cost < VARIANT(products_cost)(search, radius) + setup ? SEARCH_TREE : SEARCH_PRODUCTS;
     }
     search->head.kind = kind;
+    search->head.tree = kind == SEARCH_TREE ? &search->tree : NULL;
     return spans && kind == SEARCH_TREE ? VARIANT(tree_round)(run, search) : MIXKDE_OK;
 }
 

@@ -4,25 +4,6 @@
 
 #include "kernels/cpu/slots.h"
 
-enum { TREE_COLUMNS = 24, TREE_DEPTH = 160 };
-
-typedef struct tree_node {
-    int32_t begin, end;
-    int32_t right;     /* 0 in a leaf; the left child is the next node */
-    int32_t component; /* that of all its points, or -1 */
-} tree_node;
-
-/* Built on all columns, or on the TREE_COLUMNS widest. */
-typedef struct space_tree {
-    int32_t n, d;
-    int64_t stride;
-    double *columns; /* coordinate k of position p is at k * stride + p */
-    int32_t *row;
-    int32_t node_count;
-    tree_node *nodes;
-    double *boxes; /* per node, d lows then d highs */
-} space_tree;
-
 /* Several levels of the tree as one node, whose children's boxes lie in the lanes. */
 enum { FAN_WIDTH = 16 };
 typedef struct tree_fan {

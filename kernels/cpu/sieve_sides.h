@@ -64,15 +64,11 @@ INLINE void project_side(const prepared_pair *pair, pair_side *side, float sign,
     side->least_along = least;
 }
 
-/* Along the line between the centres, a point is at least as far from the other block as from its foremost point. */
-INLINE double least_length(const pair_frame *frame, const pair_side *other) {
-    return frame->gap * (1 - 2 * frame->drift) + other->block->step * other->least_along - frame->blur;
-}
-
 INLINE void finish_side(const prepared_pair *pair, pair_side *side, const pair_side *other, double least_reach) {
     const pair_frame frame = pair->frame;
     const int32_t count = side->block->count;
-    const double step = side->block->step, base = least_length(&frame, other), other_reach = other->greatest_reach;
+    const double step = side->block->step, base = least_length(&frame, other->block->step, other->least_along),
+                 other_reach = other->greatest_reach;
     const float *norms = pair->coded->norms + side->block->slot;
     int32_t live = 0;
 #pragma omp simd reduction(+ : live)
@@ -135,7 +131,7 @@ INLINE bool prepare_pair(prepared_pair *pair, const block_pair *blocks, const do
     const pair_frame frame = pair->frame =
         frame_of(first->block, second->block, pair_distance(to, from, coded->d), blocks->margin, coded->d);
     const double farthest = widened(&frame, fmax(first->greatest_reach, second->greatest_reach));
-    if (frame.gap * (1 - 2 * frame.drift) - frame.radii - frame.blur > farthest)
+    if (least_block_length(&frame) > farthest)
         return false;
     for (int32_t k = 0; k < coded->d; k++) {
         const double share = (to[k] - from[k]) * frame.per_gap;
@@ -143,7 +139,8 @@ INLINE bool prepare_pair(prepared_pair *pair, const block_pair *blocks, const do
     }
     project_side(pair, first, 1, fine);
     project_side(pair, second, -1, fine);
-    if (least_length(&frame, second) + first->block->step * first->least_along > farthest)
+    if (least_length(&frame, second->block->step, second->least_along) + first->block->step * first->least_along >
+        farthest)
         return false;
     finish_side(pair, first, second, blocks->reach);
     finish_side(pair, second, first, blocks->reach);

@@ -23,7 +23,7 @@ INLINE void add_link(link_writer *writer, int32_t a, int32_t b, double most) {
 }
 
 INLINE point_pair measured(const space_tree *tree, point_pair link, int32_t d) {
-    link.squared = strided_distance(tree->columns + link.a, tree->columns + link.b, tree->stride, d);
+    link.squared = column_distance(tree, link.a, link.b, d);
     return link;
 }
 

@@ -1,5 +1,6 @@
 # The CUDA back end is a module, so that a run that does not use it never loads cuBLAS.
-set(cuda_sources distances.cu search.cu search_all.cu search_foreign.cu sieve.cu sort.cu sums.cu table.cu)
+set(cuda_sources distances.cu mixture.cu moments.cu points.cu search.cu search_all.cu search_foreign.cu
+  sieve/codes.cu sieve/deal.cu sieve/products.cu sieve/sides.cu sieve/tiles.cu sums.cu table.cu thrust.cu tree.cu walk.cu)
 
 if(MIXKDE_CUDA STREQUAL EMULATE)
   list(TRANSFORM cuda_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)

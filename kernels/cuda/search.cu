@@ -1,6 +1,8 @@
 // Puts the points on the device, and multiplies tiles.
 #include "kernels/cuda/search.cuh"
 
+#include "kernels/cuda/points.cuh"
+
 namespace mixkde {
 namespace {
 
@@ -23,11 +25,10 @@ __global__ void measure_norms(point_view points, float *half_norm) {
 }
 
 // The tile takes at most a quarter of the free memory, which leaves the rest for the lists.
-int32_t choose_side(const kernel_run *run, int32_t n) {
-    size_t free_bytes = 0, all_bytes = 0;
-    check(cudaMemGetInfo(&free_bytes, &all_bytes));
+int32_t choose_side(const kernel_run *run, int32_t n, int64_t d) {
+    const int64_t most = std::min(free_bytes() / 4 / static_cast<int64_t>(sizeof(float)), LAUNCH_PRODUCTS / d);
     int32_t side = run->tile ? run->tile : LARGEST_SIDE;
-    while (side > SMALLEST_SIDE && side % 2 == 0 && 4 * sizeof(float) * side * side > free_bytes)
+    while (side > SMALLEST_SIDE && side % 2 == 0 && int64_t{side} * side > most)
         side /= 2;
     return std::min(side, n);
 }
@@ -37,6 +38,7 @@ int32_t choose_side(const kernel_run *run, int32_t n) {
 tile_view gpu_search::multiply(const device_state &device, const float *row_points, int32_t first_row, int32_t count,
                                int32_t first_column, int32_t columns) const {
     const float one = 1, zero = 0;
+    check(cublasSetMathMode(device.blas, CUBLAS_PEDANTIC_MATH)); // TF32 would break the filter's rounding bound
     check(cublasSgemm(device.blas, CUBLAS_OP_T, CUBLAS_OP_N, columns, count, view.d, &one,
                       view.rounded + static_cast<int64_t>(first_column) * view.d, view.d, row_points, view.d, &zero,
                       tile.get(), columns));
@@ -55,23 +57,18 @@ mixkde_status search_open(const kernel_run *run, const point_set *points, search
         std::vector<double> centre(static_cast<size_t>(points->d));
         filter_centre(points, centre.data());
         const device_array<double> on_centre(device, centre.data(), points->d);
-        search->exact = upload_points(device, points);
+        search->exact = upload_rows(device, points);
         search->rounded = device_array<float>(values);
         search->half_norm = device_array<float>(points->n);
         search->view = {search->exact.get(), search->rounded.get(), search->half_norm.get(), points->n,
                         points->d,           filter_scale(points)};
-        search->side = choose_side(run, points->n);
+        search->side = choose_side(run, points->n, points->d);
         search->tile = device_array<float>(static_cast<int64_t>(search->side) * search->side);
         launch(device, round_coordinates, std::min(blocks_for(values, int64_t{8} * THREADS), 1U << 20), search->view,
                on_centre.get(), search->rounded.get());
         launch(device, measure_norms, blocks_for(points->n), search->view, search->half_norm.get());
-        check(cudaStreamSynchronize(device.stream));
+        wait_for(device);
     });
-}
-
-void search_close(point_search *head) {
-    pool_release(&head->pool);
-    delete static_cast<gpu_search *>(head);
 }
 
 } // namespace mixkde

@@ -3,9 +3,9 @@
 #ifndef KERNELS_CUDA_SEARCH_CUH
 #define KERNELS_CUDA_SEARCH_CUH
 
+#include "kernels/cuda/lists.cuh"
 #include "kernels/cuda/slots.cuh"
 #include "kernels/filter.h"
-#include "kernels/lists.h"
 
 #include <vector>
 
@@ -25,32 +25,16 @@ struct tile_view {
     int32_t first_row, rows, first_column, columns;
 };
 
-struct gpu_search : point_search {
+struct gpu_search : device_search {
     std::vector<int32_t> rows;
     device_array<double> exact;
     device_array<float> rounded, half_norm, tile;
     point_view view{};
     int32_t side = 0; // of a tile
 
-    gpu_search() : point_search{} {}
     // `row_points` holds the tile's rounded rows.
     tile_view multiply(const device_state &device, const float *row_points, int32_t first_row, int32_t count,
                        int32_t first_column, int32_t columns) const;
-};
-
-struct device_lists {
-    device_array<int32_t> position;
-    device_array<double> squared, floor;
-    neighbour_lists view;
-
-    device_lists(int64_t count, int32_t width)
-        : position(count * width), squared(count * width),
-          floor(count), view{width, position.get(), squared.get(), floor.get()} {}
-    void download(const device_state &device, const neighbour_lists &to, int64_t count) const {
-        position.download(device, to.position, count * view.width);
-        squared.download(device, to.squared, count * view.width);
-        floor.download(device, to.floor, count);
-    }
 };
 
 __device__ inline double exact_distance(const point_view &points, int64_t a, int64_t b) {

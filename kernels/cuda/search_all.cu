@@ -9,7 +9,7 @@ namespace {
 using score_key = unsigned long long;
 
 constexpr score_key NO_KEY = ~0ULL;
-constexpr int BLOCK_ROWS = 64, SEED_SIDE = 256;
+constexpr int BAND_ROWS = 64, SEED_SIDE = 256;
 
 struct best_view {
     score_key *keys; // per point, `width` of them, best first
@@ -20,6 +20,10 @@ struct best_view {
 // Scores above zero come only from rounding, and count as zero. The others' magnitudes order like their bits.
 __device__ inline score_key key_of(float score, int32_t other) {
     return static_cast<score_key>(__float_as_uint(score < 0 ? -score : 0.0F)) << 32 | static_cast<uint32_t>(other);
+}
+
+__device__ inline int32_t other_in(score_key key) {
+    return static_cast<int32_t>(key & 0xFFFFFFFF);
 }
 
 __device__ inline float score_of(score_key key) {
@@ -48,11 +52,11 @@ __global__ void refresh_limits(best_view best, int32_t first, int32_t count) {
         best.limit[first + thread_number()] = score_of(best.keys[(first + thread_number() + 1) * best.width - 1]);
 }
 
-// A thread takes one column and BLOCK_ROWS rows, so a warp reads whole lines. Pairs inside one seed square are left
+// A thread takes one column and BAND_ROWS rows, so a warp reads whole lines. Pairs inside one seed square are left
 // to the seeding round, or in that round are the only ones.
 __global__ void select_near(tile_view tile, const float *half_norm, best_view best, bool seeding) {
-    __shared__ float row_half[BLOCK_ROWS], row_limit[BLOCK_ROWS];
-    const int32_t first = static_cast<int32_t>(blockIdx.y) * BLOCK_ROWS, rows = LESSER(BLOCK_ROWS, tile.rows - first);
+    __shared__ float row_half[BAND_ROWS], row_limit[BAND_ROWS];
+    const int32_t first = static_cast<int32_t>(blockIdx.y) * BAND_ROWS, rows = LESSER(BAND_ROWS, tile.rows - first);
     if (static_cast<int32_t>(threadIdx.x) < rows) {
         row_half[threadIdx.x] = half_norm[tile.first_row + first + threadIdx.x];
         row_limit[threadIdx.x] = best.limit[tile.first_row + first + threadIdx.x];
@@ -81,7 +85,30 @@ __global__ void select_near(tile_view tile, const float *half_norm, best_view be
     }
 }
 
-__global__ void settle(point_view points, best_view best, neighbour_lists lists) {
+// Eight threads take a kept pair, one for each of the formula's strands, so that together they read whole sectors.
+__global__ void measure_kept(point_view points, best_view best, int64_t first, int64_t count, double *squared) {
+    __shared__ double strands[THREADS];
+    const int64_t pair = thread_number() / DISTANCE_STRANDS, d = points.d;
+    const score_key key = pair < count ? best.keys[first + pair] : NO_KEY;
+    const int strand = static_cast<int>(threadIdx.x % DISTANCE_STRANDS);
+    double partial = 0;
+    for (int64_t k = strand, a = (first + pair) / best.width * d, b = other_in(key) * d; key != NO_KEY && k < d;
+         k += DISTANCE_STRANDS) {
+        const double gap = points.exact[a + k] - points.exact[b + k];
+        partial += gap * gap;
+    }
+    strands[threadIdx.x] = partial;
+    __syncthreads();
+    if (strand || pair >= count)
+        return;
+    for (unsigned other = 1; other < DISTANCE_STRANDS; other++)
+        partial += strands[threadIdx.x + other];
+    squared[first + pair] = partial;
+}
+
+// It counts the pairs that are nearer than their scores allow, which a sound card never gives.
+__global__ void settle(point_view points, best_view best, const double *squared, neighbour_lists lists,
+                       unsigned long long *disproved) {
     const int64_t point = thread_number();
     if (point >= points.n)
         return;
@@ -89,10 +116,29 @@ __global__ void settle(point_view points, best_view best, neighbour_lists lists)
     const list_view list = list_of(&lists, point, lists.width, nullptr);
     list_clear(&lists, point);
     for (int32_t slot = 0; slot < lists.width && keys[slot] != NO_KEY; slot++) {
-        const auto other = static_cast<int32_t>(keys[slot] & 0xFFFFFFFF);
-        list_offer(list, exact_distance(points, point, other), other);
+        const double exact = squared[point * best.width + slot];
+        if (exact + 1e-300 < filter_floor(score_of(keys[slot]), points.scale))
+            atomicAdd(disproved, 1ULL);
+        list_offer(list, exact, other_in(keys[slot]));
     }
     lists.floor[point] = list_keep_below(list, filter_floor(score_of(keys[lists.width]), points.scale));
+}
+
+void settle_lists(const device_state &device, const point_view &points, const best_view &best,
+                  const neighbour_lists &lists) {
+    const int64_t pairs = int64_t{points.n} * best.width, step = fitting(LAUNCH_OPERATIONS / 4, int64_t{3} * points.d);
+    const unsigned long long none = 0;
+    const device_array<unsigned long long> disproved(device, &none, 1);
+    const device_array<double> squared(pairs);
+    const device_lists found(points.n, lists.width);
+    for (int64_t first = 0; first < pairs; first += step) {
+        const int64_t count = std::min(step, pairs - first);
+        launch(device, measure_kept, blocks_for(count * DISTANCE_STRANDS), points, best, first, count, squared.get());
+    }
+    launch(device, settle, blocks_for(points.n), points, best, squared.get(), found.view, disproved.get());
+    if (disproved.fetched(device, 1)[0])
+        throw device_error{MIXKDE_ERR_DEVICE, "its products broke their rounding bound"};
+    found.download(device, lists, 0, points.n);
 }
 
 void scan_tile(const device_state &device, const gpu_search &search, const best_view &best, int32_t first_row,
@@ -101,7 +147,7 @@ void scan_tile(const device_state &device, const gpu_search &search, const best_
     const int32_t rows = std::min(side, points.n - first_row), columns = std::min(side, points.n - first_column);
     const tile_view tile = search.multiply(device, points.rounded + static_cast<int64_t>(first_row) * points.d,
                                            first_row, rows, first_column, columns);
-    launch(device, select_near, dim3(blocks_for(columns), blocks_for(rows, BLOCK_ROWS)), tile, points.half_norm, best,
+    launch(device, select_near, dim3(blocks_for(columns), blocks_for(rows, BAND_ROWS)), tile, points.half_norm, best,
            seeding);
 }
 
@@ -117,14 +163,13 @@ void scan_diagonal(const device_state &device, const gpu_search &search, const b
 
 } // namespace
 
-mixkde_status search_all(const kernel_run *run, point_search *head, neighbour_lists *lists) {
+mixkde_status products_all(const kernel_run *run, point_search *head, neighbour_lists *lists) {
     return guarded(run, [&](const device_state &device) {
         const auto &search = *static_cast<gpu_search *>(head);
         const int32_t n = search.view.n, side = search.side, strips = (n + side - 1) / side;
         const device_array<score_key> keys(static_cast<int64_t>(n) *
                                            (lists->width + 1)); // the extra score is the floor
         const device_array<float> limit(n);
-        const device_lists found(n, lists->width);
         const best_view best = {keys.get(), limit.get(), lists->width + 1};
         launch(device, clear_keys, blocks_for(n), best, n);
         for (int32_t offset = 0; offset < strips; offset++) {
@@ -137,8 +182,7 @@ mixkde_status search_all(const kernel_run *run, point_search *head, neighbour_li
                     scan_tile(device, search, best, strip * side, (strip + offset) * side, side, false);
             }
         }
-        launch(device, settle, blocks_for(n), search.view, best, found.view);
-        found.download(device, *lists, n);
+        settle_lists(device, search.view, best, *lists);
     });
 }
 

@@ -1,10 +1,11 @@
 // Exact nearest points in other components. A block takes one query's row of a tile, and settles in double precision
-// only the pairs that the filter cannot rule out. Queries are sorted by component, so that after each strip of them a
-// reduction by key lowers their components' bounds for the next.
+// only the pairs that the filter cannot rule out.
 #include "kernels/cuda/search.cuh"
 
 namespace mixkde {
 namespace {
+
+constexpr int32_t LEAST_BAND = 32;
 
 struct query_view {
     const int32_t *point, *component; // per query, and per point
@@ -99,36 +100,24 @@ __global__ void close_lists(query_view queries, int32_t first, int32_t count) {
     queries.lists.floor[query] = list_close(list, INFINITY);
 }
 
-void scatter_lists(const device_state &device, const device_lists &found, const int32_t *points, int32_t count,
-                   neighbour_lists *lists) {
-    const auto size = static_cast<size_t>(count), width = static_cast<size_t>(found.view.width);
-    std::vector<int32_t> position(size * width);
-    std::vector<double> squared(size * width), floor(size);
-    found.download(device, {found.view.width, position.data(), squared.data(), floor.data()}, count);
-    for (size_t query = 0; query < size; query++) {
-        const list_view list = list_of(lists, points[query], lists->width, nullptr);
-        list_clear(lists, points[query]);
-        std::copy_n(&position[query * width], width, list.position);
-        std::copy_n(&squared[query * width], width, list.squared);
-        lists->floor[points[query]] = floor[query];
-    }
-}
-
 } // namespace
 
-mixkde_status search_foreign(const kernel_run *run, point_search *head, const foreign_request *request,
-                             neighbour_lists *lists) {
+mixkde_status products_foreign(const kernel_run *run, point_search *head, const foreign_request *request,
+                               neighbour_lists *lists) {
     return guarded(run, [&](const device_state &device) {
         const auto &search = *static_cast<gpu_search *>(head);
         const point_view &points = search.view;
         const int32_t count = request->count, side = search.side;
+        // Where all pairs tie, every round settles the whole tile.
+        const auto band = static_cast<int32_t>(std::min<int64_t>(
+            side, fitting(LAUNCH_OPERATIONS, int64_t{3} * side * points.d * request->wanted) + LEAST_BAND));
         const device_array<int32_t> order(device, request->queries, count),
             component(device, request->component, points.n);
-        const device_array<float> gathered(static_cast<int64_t>(side) * points.d);
+        const device_array<float> gathered(static_cast<int64_t>(band) * points.d);
         const device_lists found(count, request->wanted);
         const query_view queries = {order.get(), component.get(), found.view};
-        for (int32_t first = 0; first < count; first += side) {
-            const int32_t rows = std::min(side, count - first);
+        for (int32_t first = 0; first < count; first += band) {
+            const int32_t rows = std::min(band, count - first);
             advance(run, static_cast<double>(first) / count);
             launch(device, start_queries, dim3(rows), points, queries, first, gathered.get());
             for (int32_t column = 0; column < points.n; column += side)
@@ -136,7 +125,7 @@ mixkde_status search_foreign(const kernel_run *run, point_search *head, const fo
                        search.multiply(device, gathered.get(), first, rows, column, std::min(side, points.n - column)));
             launch(device, close_lists, blocks_for(rows), queries, first, rows);
         }
-        scatter_lists(device, found, request->queries, count, lists);
+        found.scatter(device, *lists, request->queries, count);
     });
 }
 

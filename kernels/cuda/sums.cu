@@ -1,86 +1,88 @@
-// Kernel sums for densities and cross-validation, and the moments that compress a sample. Every sum has a fixed order.
+// Kernel sums for densities and cross-validation. A thread takes one target and one run of its sources, so a few
+// targets fill the card too. The runs are added in order.
+#include "kernels/cuda/nodes.cuh"
 #include "kernels/cuda/slots.cuh"
 
 namespace mixkde {
 namespace {
 
-constexpr int64_t RUN_LENGTH = 1024, TERMS_PER_LAUNCH = int64_t{1} << 32, LEAST_TARGETS = 1 << 14;
+constexpr int64_t RUN_LENGTH = 1024, TERM_OPERATIONS = 64, MOST_TARGETS = 1 << 15, MOST_RUNS = 4096,
+                  LAUNCHES_PER_REPORT = 8;
 
-struct device_nodes {
-    device_array<double> at, offset, weight;
-    node_set view;
-
-    device_nodes(const device_state &device, const node_set &nodes)
-        : at(device, nodes.at, nodes.count), offset(device, nodes.offset, nodes.count),
-          weight(device, nodes.weight, nodes.count), view{nodes.count, at.get(), offset.get(), weight.get()} {}
-};
-
-// A thread takes a target. Neighbouring targets read nearly the same sources, so the cache serves the warp.
-__global__ void sum_at_targets(sum_request request, int64_t first, int64_t end, double *sums) {
-    const int64_t target = first + thread_number();
-    if (target >= end)
-        return;
-    const double at = request.targets.at[target], offset = node_offset(&request.targets, target);
-    int64_t source = node_after(&request.sources, 0, request.sources.count, at, offset, -sum_window(&request));
-    const int64_t last = node_after(&request.sources, source, request.sources.count, at, offset, sum_window(&request));
-    double total = 0;
-    while (source < last) {
-        double run_total = 0;
-        for (const int64_t stop = LESSER(last, source + RUN_LENGTH); source < stop; source++)
-            run_total += sum_term(&request, source, at, offset);
-        total += run_total;
-    }
-    sums[target] = total;
+FORMULA int64_t window_end(const sum_request &request, int64_t target, double side) {
+    return node_after(&request.sources, 0, request.sources.count, request.targets.at[target],
+                      node_offset(&request.targets, target), side * sum_window(&request));
 }
 
-// A block takes a cell.
-__global__ void sum_moments(node_set nodes, const node_cell *cells, double *moments) {
-    __shared__ double partial[CELL_MOMENTS][THREADS];
-    const node_cell cell = cells[blockIdx.x];
-    double own[CELL_MOMENTS] = {};
-    for (int64_t i = cell.begin + threadIdx.x; i < cell.end; i += THREADS)
-        add_cell_moments(&nodes, cell, i, own);
-    for (int order = 0; order < CELL_MOMENTS; order++)
-        partial[order][threadIdx.x] = own[order];
-    __syncthreads();
-    if (threadIdx.x >= CELL_MOMENTS)
+struct target_range {
+    int64_t first, count;
+    node_cell *windows;
+    double *sums, *run_sums; // per target, and runs by targets
+};
+
+__global__ void find_windows(sum_request request, target_range range) {
+    const int64_t i = thread_number();
+    if (i >= range.count)
         return;
+    range.windows[i] = {window_end(request, range.first + i, -1), window_end(request, range.first + i, 1)};
+    range.sums[i] = 0;
+}
+
+// Neighbouring targets read nearly the same sources, so the cache serves the warp.
+__global__ void sum_runs(sum_request request, target_range range, int64_t first_run) {
+    const int64_t i = thread_number();
+    if (i >= range.count)
+        return;
+    const double at = request.targets.at[range.first + i], offset = node_offset(&request.targets, range.first + i);
+    const int64_t begin = range.windows[i].begin + (first_run + blockIdx.y) * RUN_LENGTH;
     double total = 0;
-    for (unsigned i = 0; i < THREADS; i++) // each order starts elsewhere, in another bank
-        total += partial[threadIdx.x][(i + threadIdx.x) % THREADS];
-    moments[static_cast<int64_t>(blockIdx.x) * CELL_MOMENTS + threadIdx.x] = total;
+    for (int64_t source = begin, end = LESSER(range.windows[i].end, begin + RUN_LENGTH); source < end; source++)
+        total += sum_term(&request, source, at, offset);
+    range.run_sums[blockIdx.y * range.count + i] = total;
+}
+
+__global__ void add_runs(target_range range, int64_t runs) {
+    const int64_t i = thread_number();
+    for (int64_t run = 0; i < range.count && run < runs; run++)
+        range.sums[i] += range.run_sums[run * range.count + i];
+}
+
+// No window of these targets has more. The targets ascend, so a few of them bound the rest.
+int64_t count_runs(const sum_request &request, int64_t first, int64_t count) {
+    int64_t widest = 0;
+    for (int64_t start = first; start < first + count; start += THREADS)
+        widest = std::max(widest, window_end(request, std::min(start + THREADS, first + count) - 1, 1) -
+                                      window_end(request, start, -1));
+    return widest / RUN_LENGTH + 1;
 }
 
 } // namespace
 
 mixkde_status kernel_sums(const kernel_run *run, const sum_request *request, double *sums) {
     return guarded(run, [&](const device_state &device) {
-        const int64_t count = request->targets.count,
-                      stretch = run->tile ? run->tile
-                                          : std::max(TERMS_PER_LAUNCH / (request->sources.count + 1), LEAST_TARGETS);
+        const int64_t count = request->targets.count, stretch = std::min(count, run->tile ? run->tile : MOST_TARGETS),
+                      most_runs = std::min({fitting(LAUNCH_OPERATIONS, TERM_OPERATIONS * RUN_LENGTH * stretch),
+                                            request->sources.count / RUN_LENGTH + 1, run->tile ? 2 : MOST_RUNS});
         const device_nodes sources(device, request->sources), targets(device, request->targets);
-        const device_array<double> found(count);
+        const device_array<node_cell> windows(stretch);
+        const device_array<double> found(stretch * (1 + most_runs));
         const sum_request on_device = {sources.view, targets.view, request->shape, request->scale, request->reach};
-        for (int64_t first = 0; first < count; first += stretch) {
-            const int64_t end = std::min(first + stretch, count);
-            launch(device, sum_at_targets, blocks_for(end - first), on_device, first, end, found.get());
-            if (end < count) {
-                check(cudaStreamSynchronize(device.stream));
-                advance(run, static_cast<double>(end) / static_cast<double>(count));
+        for (int64_t first = 0, launches = 0; first < count; first += stretch) {
+            const target_range range{first, std::min(stretch, count - first), windows.get(), found.get(),
+                                     found.get() + stretch};
+            launch(device, find_windows, blocks_for(range.count), on_device, range);
+            for (int64_t done = 0, runs = count_runs(*request, first, range.count); done < runs; done += most_runs) {
+                const int64_t some = std::min(most_runs, runs - done);
+                launch(device, sum_runs, dim3(blocks_for(range.count), static_cast<unsigned>(some)), on_device, range,
+                       done);
+                launch(device, add_runs, blocks_for(range.count), range, some);
+                if (++launches % LAUNCHES_PER_REPORT == 0) {
+                    wait_for(device);
+                    advance(run, static_cast<double>(first + range.count * done / runs) / static_cast<double>(count));
+                }
             }
+            found.download(device, sums + first, range.count);
         }
-        found.download(device, sums, count);
-    });
-}
-
-mixkde_status cell_moments(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
-                           double *moments) {
-    return guarded(run, [&](const device_state &device) {
-        const device_nodes on_nodes(device, *nodes);
-        const device_array<node_cell> on_cells(device, cells, count);
-        const device_array<double> found(count * CELL_MOMENTS);
-        launch(device, sum_moments, dim3(static_cast<unsigned>(count)), on_nodes.view, on_cells.get(), found.get());
-        found.download(device, moments, count * CELL_MOMENTS);
     });
 }
 

@@ -1,75 +1,147 @@
 // Opens the device, and exports the table.
 #include "kernels/cuda/slots.cuh"
 
-#include <memory>
+#include <string>
 
 namespace mixkde {
 namespace {
 
-// Fails at once on a card for which this build has no code.
 __global__ void do_nothing() {}
 
-void device_close(void *opened) {
-    const std::unique_ptr<device_state> device(static_cast<device_state *>(opened));
-    if (device->blas)
-        cublasDestroy(device->blas);
-    if (device->stream)
-        cudaStreamDestroy(device->stream);
+std::string version_text(int version) {
+    return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
 }
 
-void start(device_state &device, char *text) {
+std::string card_text(int ordinal) {
     cudaDeviceProp facts{};
-    check(cudaGetDeviceProperties(&facts, device.ordinal));
-    check(cudaStreamCreate(&device.stream));
-    launch(device, do_nothing, dim3(1));
-    check(cudaStreamSynchronize(device.stream));
-    check(cublasCreate(&device.blas));
-    check(cublasSetStream(device.blas, device.stream));
-    check(cublasSetMathMode(device.blas, CUBLAS_PEDANTIC_MATH)); // TF32 would break the filter's rounding bound
-    std::snprintf(text, DEVICE_TEXT_BYTES, "device %d, %.120s, sm_%d%d, %.1f GiB, CUDA %d.%d", device.ordinal,
-                  facts.name, facts.major, facts.minor, static_cast<double>(facts.totalGlobalMem) / (1 << 30),
-                  CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10);
+    char text[DEVICE_TEXT_BYTES];
+    if (cudaGetDeviceProperties(&facts, ordinal) != cudaSuccess)
+        return "device " + std::to_string(ordinal);
+    std::snprintf(text, sizeof text, "device %d, %.60s, sm_%d%d, %.1f GiB", ordinal, facts.name, facts.major,
+                  facts.minor, static_cast<double>(facts.totalGlobalMem) / (1 << 30));
+    return text;
 }
 
-mixkde_status device_open(int32_t ordinal, void **opened, char text[DEVICE_TEXT_BYTES]) {
+std::string build_text() {
+    int driver = 0;
+    cudaDriverGetVersion(&driver);
+    return "built with CUDA " + version_text(CUDART_VERSION) + " for " CUDA_BUILT_FOR "; " +
+           (driver ? "driver for CUDA " + version_text(driver) : "no driver");
+}
+
+std::string describe(const device_state &device) {
+    constexpr size_t LISTED = 3;
+    int blas = 0;
+    check(cublasGetVersion(device.blas, &blas));
+    std::string text = card_text(device.ordinal);
+    for (size_t i = 0; i < std::min(device.unopened.size(), LISTED); i++)
+        text += "; " + card_text(device.unopened[i]);
+    if (device.unopened.size() > LISTED)
+        text += "; " + std::to_string(device.unopened.size() - LISTED) + " more";
+    return text + "; " + build_text() + "; cuBLAS " + std::to_string(blas);
+}
+
+mixkde_status open_first(int32_t rank, int32_t ranks, void **opened, std::string &text) {
     int count = 0;
     const cudaError_t found = cudaGetDeviceCount(&count);
     if (found != cudaSuccess || count == 0) {
-        std::snprintf(text, DEVICE_TEXT_BYTES, "no GPU with a working driver was found (%s)",
-                      cudaGetErrorString(found));
+        text = std::string("no GPU with a working driver was found (") + cudaGetErrorString(found) + "; " +
+               build_text() + ")";
         return MIXKDE_ERR_DEVICE;
     }
-    auto *device = new (std::nothrow) device_state;
-    if (!device) {
-        std::snprintf(text, DEVICE_TEXT_BYTES, "out of memory");
-        return MIXKDE_ERR_MEMORY;
-    }
-    device->ordinal = ordinal % count;
-    const mixkde_status status = guarded(*device, [text](device_state &state) { start(state, text); });
-    if (status == MIXKDE_OK) {
-        *opened = device;
-    } else {
-        std::snprintf(text, DEVICE_TEXT_BYTES, "%s", device->failure);
-        device_close(device);
-    }
+    auto device = std::make_unique<device_state>(rank % count);
+    for (int other = rank + ranks; other < count; other += ranks)
+        device->unopened.push_back(other);
+    const mixkde_status status = guarded(*device, [&](device_state &card) {
+        start_card(card);
+        text = describe(card);
+    });
+    if (status == MIXKDE_OK)
+        *opened = device.release();
+    else
+        text = std::string(device->failure) + " (" + card_text(device->ordinal) + "; " + build_text() + ")";
     return status;
 }
 
-const char *device_failure(const void *device) {
-    return static_cast<const device_state *>(device)->failure;
+mixkde_status device_open(int32_t rank, int32_t ranks, void **opened, char text[DEVICE_TEXT_BYTES]) {
+    try {
+        std::string said;
+        const mixkde_status status = open_first(rank, std::max(ranks, 1), opened, said);
+        std::snprintf(text, DEVICE_TEXT_BYTES, "%s", said.c_str());
+        return status;
+    } catch (const std::bad_alloc &) {
+        std::snprintf(text, DEVICE_TEXT_BYTES, "out of memory");
+        return MIXKDE_ERR_MEMORY;
+    }
 }
 
-const backend TABLE = {BACKEND_ABI,   CUDA_BACKEND_NAME, "gpu",          0,
-                       device_open,   device_failure,    device_close,   sort,
-                       search_open,   search_all,        search_foreign, search_close,
-                       nullptr,       nullptr,           points_upload,  points_free,
-                       distance_rows, nearest_centres,   kernel_sums,    cell_moments,
-                       nullptr, // binning would add floats atomically, in no fixed order
-                       nullptr,       nullptr,           nullptr,        nullptr,
-                       nullptr,       sieve_range,       codes_upload,   codes_free,
-                       sieve};
+backend filled_table() {
+    backend table{};
+    table.abi = BACKEND_ABI;
+    table.name = CUDA_BACKEND_NAME;
+    table.variant = "gpu";
+    table.device_open = device_open;
+    table.device_failure = [](const void *device) -> const char * {
+        return static_cast<const device_state *>(device)->failure;
+    };
+    table.device_notice = [](void *device) -> char * { return static_cast<device_state *>(device)->notice; };
+    table.device_close = [](void *device) { delete static_cast<device_state *>(device); };
+    table.sort = sort;
+    table.search_open = search_open;
+    table.search_adopt = search_adopt;
+    table.search_all = [](const kernel_run *run, point_search *head, neighbour_lists *lists) {
+        return (head->kind == SEARCH_TREE ? tree_all : products_all)(run, head, lists);
+    };
+    table.search_foreign = [](const kernel_run *run, point_search *head, const foreign_request *request,
+                              neighbour_lists *lists) {
+        return (head->kind == SEARCH_TREE ? tree_foreign : products_foreign)(run, head, request, lists);
+    };
+    table.search_close = [](point_search *head) { delete static_cast<device_search *>(head); };
+    table.search_links = tree_links;
+    table.search_exits = tree_exits;
+    table.points_upload = points_upload;
+    table.points_free = points_free;
+    table.distance_rows = distance_rows;
+    table.nearest_centres = nearest_centres;
+    table.kernel_sums = kernel_sums;
+    table.cell_moments = cell_moments;
+    table.bin_moments = bin_moments;
+    table.resample_moments = resample_moments;
+    table.mixture_step = mixture_step;
+    table.sieve_range = [] { return code_range{INT8_MAX, false}; };
+    table.codes_upload = codes_upload;
+    table.codes_free = codes_free;
+    table.sieve = sieve;
+    return table;
+}
+
+const backend TABLE = filled_table();
 
 } // namespace
+
+void start_card(device_state &card) {
+    cudaDeviceProp facts{};
+    check(cudaGetDeviceProperties(&facts, card.ordinal));
+    card.cache_bytes = facts.l2CacheSize;
+    for (work_lane *lane : {static_cast<work_lane *>(&card), &card.second}) {
+        check(cudaStreamCreate(&lane->stream));
+        launch(*lane, do_nothing, dim3(1));
+        wait_for(*lane);
+        check(cublasCreate(&lane->blas));
+        check(cublasSetStream(lane->blas, lane->stream));
+    }
+}
+
+device_state::~device_state() {
+    const card_scope scope(ordinal);
+    for (const work_lane *lane : {static_cast<work_lane *>(this), &second}) {
+        if (lane->blas)
+            cublasDestroy(lane->blas);
+        if (lane->stream)
+            cudaStreamDestroy(lane->stream);
+    }
+}
+
 } // namespace mixkde
 
 extern "C" __attribute__((visibility("default"))) const backend *mixkde_cuda_backend() {

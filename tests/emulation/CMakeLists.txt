@@ -8,7 +8,7 @@ add_library(mixkde-cuda MODULE ${cuda_sources} blas.cpp fibers.cpp memory.cpp se
             $<TARGET_OBJECTS:mixkde_kernel_support>)
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 # Thrust's host sort binds a reference to a null policy, which it never uses.
-set_source_files_properties(${PROJECT_SOURCE_DIR}/kernels/cuda/sort.cu PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
+set_source_files_properties(${PROJECT_SOURCE_DIR}/kernels/cuda/thrust.cu PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
 target_include_directories(mixkde-cuda BEFORE PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(mixkde-cuda SYSTEM PRIVATE ${MIXKDE_THRUST} ${MIXKDE_THRUST}/..)
 target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda-emulated" CUDA_BUILT_FOR="the host"

@@ -1,0 +1,188 @@
+// Deals the sieve's pairs of blocks to the cards in chunks, as they come free. Each card has a thread while it works,
+// so the caller settles one chunk's hits while the cards find the next.
+#include "kernels/cuda/sieve/card.cuh"
+#include "kernels/cuda/slots.cuh"
+
+#include <chrono>
+#include <deque>
+#include <future>
+#include <utility>
+
+namespace mixkde {
+namespace {
+
+// An estimate, which no card has tested: with fewer products, one card is done before another has started.
+constexpr double LEAST_SHARED_PRODUCTS = 3e13;
+
+struct resident_codes {
+    std::vector<std::unique_ptr<sieve_card>> cards; // the first is the process's own
+    int32_t chunk = 0;                              // it shrinks while the hits overflow
+};
+
+// In the ordered pairs, and all on the same two pages.
+struct pair_chunk {
+    int32_t first, count;
+};
+
+struct chunk_outcome {
+    mixkde_status status = MIXKDE_OK;
+    int64_t found = 0;
+    std::vector<point_pair> hits; // none if they overflowed
+};
+
+struct card_worker {
+    sieve_card *card;
+    bool has_reach = false;
+    pair_chunk chunk{};
+    std::future<chunk_outcome> outcome;
+};
+
+void leave_out(device_state &device, const device_state &other) {
+    std::snprintf(device.notice, sizeof device.notice, "device %d was left out (%.300s)", other.ordinal, other.failure);
+}
+
+void add_other_cards(device_state &device, const coded_points &coded, resident_codes &held) {
+    for (const int ordinal : std::exchange(device.unopened, {})) {
+        auto other = std::make_unique<device_state>(ordinal);
+        if (guarded(*other, start_card) == MIXKDE_OK)
+            device.others.push_back(std::move(other));
+        else
+            leave_out(device, *other);
+    }
+    for (const std::unique_ptr<device_state> &other : device.others)
+        if (guarded(*other, [&](device_state &card) {
+                held.cards.push_back(std::make_unique<sieve_card>(card, coded, held.cards[0]->plan));
+            }) != MIXKDE_OK)
+            leave_out(device, *other);
+}
+
+class pair_dealer {
+  public:
+    pair_dealer(device_state &own, const coded_points &points, resident_codes &codes, const sieve_request &wanted)
+        : device(own), coded(points), held(codes), request(wanted), plan(codes.cards[0]->plan),
+          pairs(in_tile_order(plan, coded, request)), workers(codes.cards.size()) {
+        for (size_t i = 0; i < workers.size(); i++)
+            workers[i].card = held.cards[i].get();
+        for (int32_t first = 0, end = 0; first < request.count; first = end) {
+            while (end < request.count && pages_of(end) == pages_of(first))
+                end++;
+            waiting.push_back({first, end - first});
+        }
+    }
+
+    // A failure of the first card is that of the sieve.
+    mixkde_status run() {
+        for (bool busy = true; busy || !waiting.empty();) {
+            busy = false;
+            for (card_worker &worker : workers) {
+                chunk_outcome outcome;
+                if (worker.outcome.valid() &&
+                    worker.outcome.wait_for(std::chrono::microseconds(100)) != std::future_status::timeout)
+                    outcome = collect(worker);
+                if (outcome.status != MIXKDE_OK && &worker == &workers[0])
+                    return outcome.status;
+                if (worker.card && !worker.outcome.valid() && !waiting.empty())
+                    start(worker);
+                busy |= worker.outcome.valid();
+                if (!outcome.hits.empty())
+                    request.take(request.user, NO_THREAD, outcome.hits.data(), static_cast<int32_t>(outcome.found));
+            }
+        }
+        return MIXKDE_OK;
+    }
+
+  private:
+    std::pair<int64_t, int64_t> pages_of(int32_t pair) const {
+        if (plan.page >= coded.slots)
+            return {0, 0};
+        return {coded.blocks[pairs[pair].rows].slot / plan.page, coded.blocks[pairs[pair].columns].slot / plan.page};
+    }
+
+    chunk_outcome sift(card_worker &worker) const {
+        chunk_outcome outcome;
+        sieve_card &card = *worker.card;
+        outcome.status = guarded(card.device, [&](const device_state &own) {
+            const block_pair *some = &pairs[worker.chunk.first];
+            const std::pair<int64_t, int64_t> pages = pages_of(worker.chunk.first);
+            const sieve_view view = card.view_for(coded, pages.first, pages.second);
+            if (!std::exchange(worker.has_reach, true))
+                card.reach.upload(own, request.reach, coded.n);
+            card.pairs.upload(own, some, worker.chunk.count);
+            const std::vector<uint8_t> live = prepare_sides(card, view, coded.fine, worker.chunk.count);
+            outcome.found = find_hits(card, view, coded.fine, join_into_tiles(plan, coded, some, live));
+            if (outcome.found <= plan.room)
+                outcome.hits = card.hits.fetched(own, outcome.found);
+            else if (worker.chunk.count == 1)
+                throw device_error{MIXKDE_ERR_DEVICE, "the sieve found more pairs than there are"};
+        });
+        return outcome;
+    }
+
+    void start(card_worker &worker) {
+        pair_chunk &next = waiting.front();
+        worker.chunk = {next.first, std::min(next.count, held.chunk)};
+        next = {next.first + worker.chunk.count, next.count - worker.chunk.count};
+        if (!next.count)
+            waiting.pop_front();
+        worker.outcome = std::async(worker.chunk.count == request.count ? std::launch::deferred
+                                                                        : std::launch::async | std::launch::deferred,
+                                    [this, &worker] { return sift(worker); });
+    }
+
+    // A chunk whose hits overflow is run again in smaller ones, and one that another card fails at is run on the rest.
+    chunk_outcome collect(card_worker &worker) {
+        chunk_outcome outcome = worker.outcome.get();
+        if (!worker.card->device.has_integer_products)
+            std::snprintf(device.notice, sizeof device.notice, "cuBLAS does not multiply bytes on device %d",
+                          worker.card->device.ordinal);
+        if (outcome.status != MIXKDE_OK || outcome.found > plan.room)
+            waiting.push_front(worker.chunk);
+        if (outcome.status != MIXKDE_OK && &worker != &workers[0]) {
+            leave_out(device, worker.card->device);
+            held.cards.erase(std::find_if(held.cards.begin(), held.cards.end(),
+                                          [&](const auto &card) { return card.get() == worker.card; }));
+            worker.card = nullptr;
+        } else if (outcome.found > plan.room) {
+            held.chunk = std::max(worker.chunk.count / 2, 1);
+        } else if (outcome.found < plan.room / 4) {
+            held.chunk = std::min(std::max(held.chunk, 2 * worker.chunk.count), plan.chunk);
+        }
+        return outcome;
+    }
+
+    device_state &device;
+    const coded_points &coded;
+    resident_codes &held;
+    const sieve_request &request;
+    const sieve_plan plan;
+    const std::vector<block_pair> pairs;
+    std::deque<pair_chunk> waiting;
+    std::vector<card_worker> workers; // the last, since its end waits for the threads that read the others
+};
+
+} // namespace
+
+mixkde_status codes_upload(const kernel_run *run, const coded_points *coded, void **resident) {
+    return guarded(run, [&](device_state &device) {
+        auto held = std::make_unique<resident_codes>();
+        held->cards.push_back(std::make_unique<sieve_card>(device, *coded, plan_sieve(run, device, *coded)));
+        held->chunk = held->cards[0]->plan.chunk;
+        if (run->tile || 0.5 * coded->n * coded->n * coded->d >= LEAST_SHARED_PRODUCTS)
+            add_other_cards(device, *coded, *held);
+        *resident = held.release();
+    });
+}
+
+void codes_free(void *resident) {
+    delete static_cast<resident_codes *>(resident);
+}
+
+mixkde_status sieve(const kernel_run *run, const coded_points *coded, void *resident, const sieve_request *request) {
+    mixkde_status status = MIXKDE_OK;
+    TRY(guarded(run, [&](device_state &device) {
+        status = pair_dealer(device, *coded, *static_cast<resident_codes *>(resident), *request).run();
+    }));
+    return status;
+}
+
+} // namespace mixkde
