@@ -12,8 +12,7 @@ SUITE(tree);
 static void check_against_prim(job_state *job, shape kind, int32_t n, int32_t d) {
     const point_set points = make_points(job, kind, n, d).points;
     const plain_edge *wanted = prim(&points);
-    for (search_kind search = SEARCH_TREE; search <= (on_cuda() || d == 1 || d > 24 ? SEARCH_TREE : SEARCH_PRODUCTS);
-         search++) {
+    for (search_kind search = SEARCH_TREE; search <= (d == 1 || d > 24 ? SEARCH_TREE : SEARCH_PRODUCTS); search++) {
         spanning_tree tree;
         tree_edge *edges = NULL;
         OK(build_tree(job, &test_pool, &points, search, &tree));

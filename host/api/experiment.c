@@ -55,6 +55,8 @@ static mixkde_status run_experiment(job_state *job, const mixkde_plan *given, co
     TRY(write_tables(&record, &checks, folder, &outputs));
     TRY(commit_experiment_folder(&outputs, folder));
     say_results(&record, &checks, writer);
+    if (job->gpu_loss[0])
+        say(writer, "The CPU did the work that was meant for the GPU: %s. Run `mixkde devices --test`.", job->gpu_loss);
     return MIXKDE_OK;
 }
 

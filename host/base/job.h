@@ -26,7 +26,8 @@ typedef struct job_state {
     const backend *backend; /* for all work but the tree's passes under `auto`, which may go to `gpu` */
     const backend *gpu;     /* once opened */
     bool gpu_tried, gpu_used;
-    bool checkpointed; /* the options' checkpoint holds this job's tree */
+    char gpu_loss[DEVICE_TEXT_BYTES]; /* why `auto` has given the GPU up; empty if it has not */
+    bool checkpointed;                /* the options' checkpoint holds this job's tree */
     kernel_run run;
     const char *stage;
     const char *output_option;     /* the option that names what is being written, for messages */

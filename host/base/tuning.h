@@ -50,7 +50,10 @@ static const double LEAST_SHARED_WORK = 2e8;
 static const double LARGE_COST = 1;
 /* Estimates, which no GPU has tested: multiply-adds per CPU thread below which the CPU finishes before CUDA has
  * started, and those of the trial that compares the two. */
-static const double LEAST_GPU_WORK = 3e10, TRIAL_WORK = 2e9, THREADS_PER_GPU = 100;
+static const double LEAST_GPU_WORK = 3e10, TRIAL_WORK = 2e9;
+/* Likewise. A GPU's batch pairs each block with so many others, which makes wide tiles. With fewer rows, a mixture's
+ * step takes the CPU less time than a GPU's launches. */
+enum { DEVICE_DIAGONALS = 32, MOST_DEVICE_PAIRS = 1 << 22, LEAST_DEVICE_ROWS = 8192 };
 
 /* No benchmark: shorter runs of tied rows are sorted by comparisons. */
 enum { LEAST_RADIX_RUN = 128 };

@@ -4,6 +4,9 @@
 
 #include "host/base/job.h"
 
+/* Whether NVIDIA's driver is there and does not deny having a card. The card may still be unusable. */
+bool gpu_is_present(void);
+
 /* Sets job->gpu. `text` gets the device's description, or the reason why there is none. */
 mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]);
 
@@ -13,5 +16,12 @@ typedef mixkde_status trial_work(job_state *job, const backend *engine, const po
 /* Whether a pass over all pairs of these points should go to the GPU, which is then open. The caller has already found
  * that no space tree would win. `speed` is the work's over that of single-precision products. */
 bool gpu_wins(job_state *job, const point_set *points, trial_work *work, double speed);
+
+/* Warns, and leaves the rest of the job to the CPU. */
+void gpu_give_up(job_state *job, const char *reason);
+/* Under `auto`, gives the GPU up if this is its failure. The caller then does the work again. */
+bool gpu_hands_over(job_state *job, mixkde_status status);
+/* Warns of anything that the GPU has worked around. */
+void gpu_report_notice(const job_state *job);
 
 #endif

@@ -94,6 +94,7 @@ mixkde_status run_workers(job_state *job, const experiment_setting *setting, int
         job->gpu = own.gpu; /* it may have opened the device */
         job->gpu_tried = own.gpu_tried;
         job->run.device = own.run.device;
+        memcpy(job->gpu_loss, own.gpu_loss, sizeof own.gpu_loss);
         return workers.status;
     }
 #pragma omp parallel num_threads(size)

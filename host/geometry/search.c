@@ -7,7 +7,20 @@
 void search_release(open_search *search) {
     if (search->state)
         search->engine->search_close(search->state);
+    if (search->built)
+        search->builder->search_close(search->built);
+    search->state = search->built = NULL;
+}
+
+mixkde_status search_by_tree(job_state *job, const point_set *points, search_kind kind, open_search *search) {
+    search->engine = search->builder = tree_builder(job);
+    TRY(search->builder->search_open(&job->run, points, kind, &search->state));
+    if (search->builder == job->backend || search->state->kind != SEARCH_TREE)
+        return MIXKDE_OK;
+    search->built = search->state;
     search->state = NULL;
+    search->engine = job->backend;
+    return search->engine->search_adopt(&job->run, search->built->tree, kind != SEARCH_ANY, &search->state);
 }
 
 /* Finds each row's nearest squared distance, or NaN where the pass proves none. */
@@ -30,19 +43,17 @@ static mixkde_status trial_search(job_state *job, const backend *engine, const p
 }
 
 mixkde_status search_start(job_state *job, const point_set *points, search_kind kind, open_search *search) {
-    search->engine = job->backend;
-    TRY(search->engine->search_open(&job->run, points, kind, &search->state));
-    if (search->state->kind == SEARCH_TREE || !gpu_wins(job, points, trial_search, 1))
+    if (tree_builder(job) == job->backend || (kind != SEARCH_PRODUCTS && points->d <= job->cpu->tree_columns))
+        TRY(search_by_tree(job, points, kind, search));
+    if (search->state && search->state->kind == SEARCH_TREE)
         return MIXKDE_OK;
-    SCOPED_SEARCH(other);
-    other.engine = job->gpu;
-    if (other.engine->search_open(&job->run, points, kind, &other.state) == MIXKDE_OK) { /* else it has no room */
-        search_release(search);
-        *search = other;
-        other.state = NULL;
-        job->gpu_used = true;
-    }
-    return MIXKDE_OK;
+    const backend *engine = gpu_wins(job, points, trial_search, 1) ? job->gpu : job->backend;
+    if (search->state && search->engine == engine)
+        return MIXKDE_OK;
+    search_release(search);
+    search->engine = engine;
+    job->gpu_used |= engine == job->gpu;
+    return engine->search_open(&job->run, points, SEARCH_PRODUCTS, &search->state);
 }
 
 mixkde_status search_make_lists(open_search *search, int32_t n, int32_t width) {
@@ -68,12 +79,9 @@ static mixkde_status complete_lists(job_state *job, open_search *search, int32_t
     return short_lists ? search->engine->search_foreign(&job->run, search->state, &request, &search->lists) : MIXKDE_OK;
 }
 
-mixkde_status find_neighbours(job_state *job, memory_pool *pool, const point_set *points, int32_t count,
-                              neighbour_table *table) {
+static mixkde_status fill_table(job_state *job, const point_set *points, const neighbour_table *table) {
     SCOPED_SEARCH(search);
-    *table = (neighbour_table){.n = points->n, .count = count};
-    ALLOC(pool, table->row, (int64_t)points->n * count);
-    ALLOC(pool, table->squared, (int64_t)points->n * count);
+    const int32_t count = table->count;
     TRY(search_start(job, points, SEARCH_ANY, &search));
     const int32_t spare = search.state->kind == SEARCH_PRODUCTS ? 2 : 0, width = LESSER(count + spare, MOST_NEIGHBOURS);
     TRY(search_make_lists(&search, points->n, width));
@@ -87,6 +95,15 @@ mixkde_status find_neighbours(job_state *job, memory_pool *pool, const point_set
             table->squared[first + slot] = search.lists.squared[p * width + slot];
         }
     return MIXKDE_OK;
+}
+
+mixkde_status find_neighbours(job_state *job, memory_pool *pool, const point_set *points, int32_t count,
+                              neighbour_table *table) {
+    *table = (neighbour_table){.n = points->n, .count = count};
+    ALLOC(pool, table->row, (int64_t)points->n * count);
+    ALLOC(pool, table->squared, (int64_t)points->n * count);
+    const mixkde_status status = fill_table(job, points, table);
+    return gpu_hands_over(job, status) ? fill_table(job, points, table) : status;
 }
 
 /* In many dimensions, with few rows assigned, measuring to just those beats a search among all. */
@@ -106,16 +123,10 @@ static mixkde_status attach_by_centres(job_state *job, const point_set *points, 
     return MIXKDE_OK;
 }
 
-mixkde_status attach_to_nearest(job_state *job, const point_set *points, int32_t *labels) {
+static mixkde_status attach_by_search(job_state *job, const point_set *points, int32_t count, int32_t *labels) {
     SCOPED_POOL(pool);
     SCOPED_SEARCH(search);
-    int32_t *assigned, *queries, count = 0;
-    for (int32_t row = 0; row < points->n; row++)
-        count += labels[row] == 0;
-    if (count == 0 || count == points->n)
-        return MIXKDE_OK;
-    if (points->d > 8 && points->n - count < points->n / 8)
-        return attach_by_centres(job, points, points->n - count, labels);
+    int32_t *assigned, *queries;
     ALLOC(&pool, assigned, points->n);
     ALLOC(&pool, queries, count);
     TRY(search_start(job, points, SEARCH_ANY, &search));
@@ -131,4 +142,16 @@ mixkde_status attach_to_nearest(job_state *job, const point_set *points, int32_t
     for (int32_t i = 0; i < count; i++)
         labels[row[queries[i]]] = labels[row[search.lists.position[queries[i]]]];
     return MIXKDE_OK;
+}
+
+mixkde_status attach_to_nearest(job_state *job, const point_set *points, int32_t *labels) {
+    int32_t count = 0;
+    for (int32_t row = 0; row < points->n; row++)
+        count += labels[row] == 0;
+    if (count == 0 || count == points->n)
+        return MIXKDE_OK;
+    if (points->d > 8 && points->n - count < points->n / 8)
+        return attach_by_centres(job, points, points->n - count, labels);
+    const mixkde_status status = attach_by_search(job, points, count, labels);
+    return gpu_hands_over(job, status) ? attach_by_search(job, points, count, labels) : status;
 }

@@ -8,11 +8,20 @@ typedef struct open_search {
     const backend *engine;
     point_search *state;
     neighbour_lists lists;
+    const backend *builder; /* with a device, the back end that built its k-d tree, and that one's search */
+    point_search *built;
 } open_search;
 
 void search_release(open_search *search);
 #define SCOPED_SEARCH(name) open_search name __attribute__((cleanup(search_release))) = {0}
 
+/* The job's back end, or the CPU for a device. */
+static inline const backend *tree_builder(const job_state *job) {
+    return job->backend->search_adopt ? job->cpu : job->backend;
+}
+
+/* Opens it on the builder, which judges whether a k-d tree pays. If so, the job's back end walks that. */
+mixkde_status search_by_tree(job_state *job, const point_set *points, search_kind kind, open_search *search);
 mixkde_status search_start(job_state *job, const point_set *points, search_kind kind, open_search *search);
 /* The lists live as long as the search. */
 mixkde_status search_make_lists(open_search *search, int32_t n, int32_t width);

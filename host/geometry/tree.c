@@ -27,9 +27,8 @@ static mixkde_status tree_on_line(job_state *job, const point_set *points, spann
 /* Fills the first points->n positions and points->n - 1 edges. */
 static mixkde_status tree_in_space(job_state *job, const point_set *points, search_kind kind, spanning_tree *tree) {
     SCOPED_SEARCH(search);
-    search.engine = job->backend;
-    if (kind != SEARCH_PRODUCTS && points->d <= search.engine->tree_columns)
-        TRY(search.engine->search_open(&job->run, points, kind == SEARCH_ANY ? SEARCH_SPANNING : kind, &search.state));
+    if (kind != SEARCH_PRODUCTS && points->d <= tree_builder(job)->tree_columns)
+        TRY(search_by_tree(job, points, kind == SEARCH_ANY ? SEARCH_SPANNING : kind, &search));
     if (search.state && search.state->kind == SEARCH_TREE)
         return merge_components(job, points, &search, tree);
     search_release(&search);

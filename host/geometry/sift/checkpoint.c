@@ -8,6 +8,7 @@
 #include "host/io/source.h"
 
 #include <sys/stat.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #define CHECKPOINT_START "mixkde tree checkpoint "
@@ -132,4 +133,11 @@ void save_checkpoint(const sift_pass *pass, pass_checkpoint *checkpoint, int64_t
     checkpoint->has_failed |= failed;
     pass->job->checkpointed |= status == MIXKDE_OK;
     checkpoint->due = wall_seconds() + CHECKPOINT_SECONDS;
+}
+
+void discard_checkpoint(const sift_pass *pass, const pass_checkpoint *checkpoint) {
+    if (!checkpoint->blocks_hash || !pass->job->checkpointed)
+        return;
+    unlink(pass->job->options.checkpoint);
+    pass->job->checkpointed = false;
 }

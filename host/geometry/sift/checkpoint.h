@@ -21,5 +21,7 @@ int64_t resumed_pairs(const sift_pass *pass, const pass_checkpoint *checkpoint);
 bool checkpoint_is_due(const pass_checkpoint *checkpoint);
 /* A failure only gives a warning. */
 void save_checkpoint(const sift_pass *pass, pass_checkpoint *checkpoint, int64_t scanned);
+/* Removes the file, if it is this pass's. */
+void discard_checkpoint(const sift_pass *pass, const pass_checkpoint *checkpoint);
 
 #endif

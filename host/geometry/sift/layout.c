@@ -54,7 +54,7 @@ mixkde_status lay_out(job_state *job, const sift_input *input, const row_tour *t
 }
 
 int32_t batch_pairs(const job_state *job, const coded_layout *layout) {
-    const double workers = layout->resident ? THREADS_PER_GPU : job->run.threads,
-                 each = (double)LARGEST_CODE_BLOCK * LARGEST_CODE_BLOCK * (layout->coded.d + PAIR_OVERHEAD);
-    return (int32_t)(workers * fmax(BATCH_WORK / each, LEAST_BATCH_PAIRS));
+    const double each = (double)LARGEST_CODE_BLOCK * LARGEST_CODE_BLOCK * (layout->coded.d + PAIR_OVERHEAD);
+    return (int32_t)(layout->resident ? fmin((double)DEVICE_DIAGONALS * layout->coded.block_count, MOST_DEVICE_PAIRS)
+                                      : job->run.threads * fmax(BATCH_WORK / each, LEAST_BATCH_PAIRS));
 }

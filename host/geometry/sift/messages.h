@@ -10,7 +10,8 @@
 typedef struct pass_header {
     point_form points, sketched; /* the second has no rows without a sketch */
     int32_t tile;
-    bool on_gpu, is_drafted;
+    mixkde_backend backend; /* MIXKDE_BACKEND_CPU unless rank 0 uses a GPU */
+    bool is_drafted;
 } pass_header;
 
 /* Pairs of blocks to scan, or the tour to code the points by. With neither, it dismisses the rank. */
@@ -18,6 +19,12 @@ typedef struct pass_task {
     int64_t first, count;
     bool with_forest, with_tour;
 } pass_task;
+
+/* What comes before a report's edges. */
+typedef struct pass_report {
+    int32_t edges;
+    char gpu_loss[DEVICE_TEXT_BYTES]; /* why the rank has turned to its CPU, if it has */
+} pass_report;
 
 /* The edges come in pieces, so that they can be taken off the link even when there is no room for them. */
 enum { PIECE_EDGES = 2048 };

@@ -1,18 +1,9 @@
 #include "host/geometry/sift/pass.h"
 
+#include "host/devices/gpu.h"
 #include "host/devices/team.h"
 
-#include <omp.h>
-#include <string.h>
-
-enum { SETTLED_AT_ONCE = 256, ANCHOR_CANDIDATES = 16 };
-
-/* One thread's findings, on cache lines of their own. */
-typedef struct settler {
-    _Alignas(64) edge_list light;
-    int64_t false_alarms;
-    mixkde_status status;
-} settler;
+enum { ANCHOR_CANDIDATES = 16 };
 
 void release_pass(sift_pass *pass) {
     for (int thread = 0; pass->settlers && thread < pass->job->run.threads; thread++)
@@ -64,6 +55,28 @@ static int32_t choose_anchor(const sift_pass *pass, const code_block *block) {
     return rows[best];
 }
 
+/* The inverse of numbered_pair. */
+static int64_t pair_number(int64_t blocks, int64_t a, int64_t b) {
+    return LESSER((b - a + blocks) % blocks * blocks + a, (a - b + blocks) % blocks * blocks + b);
+}
+
+static mixkde_status number_edges(sift_pass *pass) {
+    SCOPED_POOL(pool);
+    const coded_points *coded = &pass->layout.coded;
+    int32_t *block_of;
+    ALLOC(&pool, block_of, coded->n);
+    if (!pass->edge_pair)
+        ALLOC(&pass->pool, pass->edge_pair, coded->n);
+    for (int32_t b = 0; b < coded->block_count; b++)
+        for (int32_t i = 0; i < coded->blocks[b].count; i++)
+            block_of[pass->tour.row[coded->blocks[b].first + i]] = b;
+#pragma omp parallel for num_threads(pass->job->run.threads) if (coded->n > THREADED_ROWS)
+    for (int32_t e = 0; e < coded->n - 1; e++)
+        pass->edge_pair[e] =
+            pair_number(coded->block_count, block_of[pass->forest.edges[e].a], block_of[pass->forest.edges[e].b]);
+    return MIXKDE_OK;
+}
+
 mixkde_status revise_reach(sift_pass *pass) {
     const coded_points *coded = &pass->layout.coded;
     TRY(find_bottlenecks(&pass->forest, &pass->bottlenecks));
@@ -75,7 +88,7 @@ mixkde_status revise_reach(sift_pass *pass) {
             pass->reach[position] = path_length(pass, pass->tour.row[position], pass->anchor[b]);
     }
     pass->revision++;
-    return MIXKDE_OK;
+    return pass->layout.resident ? number_edges(pass) : MIXKDE_OK;
 }
 
 /* Each block with itself, then with the next, and so on around a circle: near pairs come first. */
@@ -87,74 +100,24 @@ static block_pair numbered_pair(const sift_pass *pass, int64_t number) {
     return (block_pair){rows, columns, path_length(pass, pass->anchor[rows], pass->anchor[columns]), errors};
 }
 
-static double error_at(const coded_points *coded, int32_t position, const code_block **block) {
-    if (position < (*block)->first || position - (*block)->first >= (*block)->count) {
-        *block = coded->blocks;
-        for (int32_t count = coded->block_count; count > 1; count -= count / 2)
-            *block += (*block)[count / 2].first <= position ? count / 2 : 0;
-    }
-    return (*block)->error;
-}
-
-/* Whether two points that are `slack` from ones at the first squared distance are surely beyond the second. The factor
- * covers the rounding of the formula, for any d that fits in memory. */
-static bool is_beyond(double squared, double slack, double limit) {
-    const double length = (sqrt(limit) + slack) * (1 + 1e-6);
-    return squared > length * length;
-}
-
-static void settle(const sift_pass *pass, settler *own, const point_pair *hits, int32_t count) {
-    const coded_points *coded = &pass->layout.coded;
-    const point_sketch *sketch = &pass->input.sketch;
-    const code_block *first_block = coded->blocks, *second_block = coded->blocks;
-    tree_edge pairs[SETTLED_AT_ONCE], rivals[SETTLED_AT_ONCE];
-    int32_t kept = 0;
-    for (const point_pair *hit = hits; hit < hits + count; hit++) {
-        pairs[kept] = (tree_edge){pass->tour.row[hit->a], pass->tour.row[hit->b], 0};
-        rivals[kept] = pass->forest.edges[bottleneck(&pass->bottlenecks, pairs[kept].a, pairs[kept].b)];
-        kept += !is_beyond(hit->squared, error_at(coded, hit->a, &first_block) + error_at(coded, hit->b, &second_block),
-                           rivals[kept].squared);
-    }
-    if (sketch->slack) {
-        pass->job->cpu->measure_pairs(&sketch->points, pairs, count = kept);
-        for (int32_t i = kept = 0; i < count; i++) {
-            pairs[kept] = pairs[i];
-            rivals[kept] = rivals[i];
-            kept +=
-                !is_beyond(pairs[i].squared, sketch->slack[pairs[i].a] + sketch->slack[pairs[i].b], rivals[i].squared);
-        }
-        own->false_alarms += count - kept;
-    }
-    pass->job->cpu->measure_pairs(&pass->input.points, pairs, kept);
-    if (own->status == MIXKDE_OK)
-        own->status = reserve_edges(&own->light, kept);
-    for (int32_t i = 0; i < kept && own->status == MIXKDE_OK; i++) {
-        own->light.edges[own->light.count] = pairs[i];
-        own->light.count += edge_precedes(NULL, pairs[i], rivals[i]);
-        own->false_alarms += !sketch->slack && pairs[i].squared > rivals[i].squared;
-    }
-}
-
-static void take_hits(void *user, int thread, const point_pair *hits, int32_t count) {
-    const sift_pass *pass = user;
-    if (thread != NO_THREAD || count <= THREADED_HITS) {
-        for (int32_t first = 0; first < count; first += SETTLED_AT_ONCE)
-            settle(pass, &pass->settlers[GREATER(thread, 0)], hits + first, LESSER(SETTLED_AT_ONCE, count - first));
-        return;
-    }
-#pragma omp parallel for schedule(dynamic) num_threads(pass->job->run.threads)
-    for (int32_t first = 0; first < count; first += SETTLED_AT_ONCE)
-        settle(pass, &pass->settlers[omp_get_thread_num()], hits + first, LESSER(SETTLED_AT_ONCE, count - first));
-}
-
-static mixkde_status collect_findings(sift_pass *pass) {
+/* Two checks of the sieve cost nearly nothing. No pair is nearer than it said; and on a device, where batches are few,
+ * it listed every edge of the forest that the batch holds, since each is the longest on its own path. */
+static mixkde_status collect_findings(sift_pass *pass, int64_t first, int64_t count) {
+    int64_t broken = 0, missed = 0;
+    for (int32_t e = 0; pass->layout.resident && e < pass->forest.count; e++)
+        missed += (uint64_t)(pass->edge_pair[e] - first) < (uint64_t)count;
     for (settler *own = pass->settlers; own < pass->settlers + pass->job->run.threads; own++) {
         TRY(own->status);
         TRY(append_edges(&pass->light, own->light.edges, own->light.count));
         pass->false_alarms += (double)own->false_alarms;
-        own->false_alarms = own->light.count = 0;
+        broken += own->broken_bounds;
+        missed -= own->forest_edges;
     }
-    return MIXKDE_OK;
+    if (!broken && !(pass->layout.resident && missed))
+        return MIXKDE_OK;
+    pass->disproved = true;
+    return FAIL(pass->job, MIXKDE_ERR_DEVICE, "the %s back end's filter %s; run `mixkde devices --test`",
+                pass->layout.engine->name, broken ? "broke its bound" : "missed pairs that are known to be near");
 }
 
 /* Fine codes double the cost of a pair and raise hardly a false alarm. */
@@ -165,20 +128,41 @@ static bool needs_fine_codes(const sift_pass *pass) {
            pass->false_alarms * FALSE_ALARM_COST > n * n / 2 / ranks * (done + FINE_PATIENCE) + n * RECODING_COST;
 }
 
-mixkde_status scan_batch(sift_pass *pass, int64_t *next, int64_t most) {
+bool pass_hands_over(sift_pass *pass, mixkde_status status) {
+    if (pass->disproved || pass->input.engine != pass->job->gpu || !gpu_hands_over(pass->job, status))
+        return false;
+    pass->input.engine = pass->job->cpu;
+    pass->batch = pass->job->run.threads;
+    return true;
+}
+
+static mixkde_status scan_pairs(sift_pass *pass, int64_t first, int32_t count, bool fine) {
     SCOPED_POOL(pool);
     job_state *job = pass->job;
     coded_layout *layout = &pass->layout;
-    const int32_t count = (int32_t)LESSER(pass->batch, most), earlier = pass->light.count;
+    hit_judge judge = {job,           &pass->input,       &layout->coded, pass->tour.row,
+                       &pass->forest, &pass->bottlenecks, pass->settlers};
     block_pair *pairs;
     ALLOC(&pool, pairs, count);
-    if (needs_fine_codes(pass))
-        TRY(lay_out(job, &pass->input, &pass->tour, 0, true, layout));
+    if (fine != layout->coded.fine || layout->engine != pass->input.engine)
+        TRY(lay_out(job, &pass->input, &pass->tour, 0, fine, layout));
     for (int32_t i = 0; i < count; i++)
-        pairs[i] = numbered_pair(pass, *next + i);
+        pairs[i] = numbered_pair(pass, first + i);
+    for (settler *own = pass->settlers; own < pass->settlers + job->run.threads; own++)
+        own->false_alarms = own->broken_bounds = own->forest_edges = own->light.count = 0;
     TRY(layout->engine->sieve(&job->run, &layout->coded, layout->resident,
-                              &(sieve_request){pass->reach, pairs, count, take_hits, pass}));
-    TRY(collect_findings(pass));
+                              &(sieve_request){pass->reach, pairs, count, take_hits, &judge}));
+    return collect_findings(pass, first, count);
+}
+
+mixkde_status scan_batch(sift_pass *pass, int64_t *next, int64_t most) {
+    const job_state *job = pass->job;
+    const coded_layout *layout = &pass->layout;
+    const int32_t count = (int32_t)LESSER(pass->batch, most), earlier = pass->light.count;
+    const mixkde_status status = scan_pairs(pass, *next, count, layout->coded.fine || needs_fine_codes(pass));
+    if (pass_hands_over(pass, status))
+        return MIXKDE_OK; /* the next call starts at the same pair */
+    TRY(status);
     *next += count;
     pass->scanned += count;
     /* Batches stay short while they find much, which bounds the memory and keeps the reach fresh. */

@@ -5,8 +5,7 @@
 #ifndef HOST_GEOMETRY_SIFT_PASS_H
 #define HOST_GEOMETRY_SIFT_PASS_H
 
-#include "host/geometry/sift/bottlenecks.h"
-#include "host/geometry/sift/layout.h"
+#include "host/geometry/sift/settling.h"
 
 typedef struct sift_pass {
     memory_pool pool;
@@ -21,10 +20,12 @@ typedef struct sift_pass {
     int32_t *anchor; /* a row of each block */
     double *reach;   /* of each position: the longest edge on its path to that anchor */
     edge_list light; /* found, and not yet in the forest */
-    struct settler *settlers;
+    settler *settlers;
     int32_t batch;
     int64_t scanned, scanned_at_revision; /* by this process */
     double false_alarms;
+    int64_t *edge_pair; /* on a device: the number of the pair of blocks that holds each edge of the forest */
+    bool disproved;     /* the sieve gave what it cannot, so nothing that it found is to be trusted */
 } sift_pass;
 
 void release_pass(sift_pass *pass);
@@ -36,6 +37,9 @@ mixkde_status start_pass(job_state *job, const sift_input *input, sift_pass *pas
 mixkde_status code_pass(sift_pass *pass);
 /* After any change to the forest, which must be one tree. */
 mixkde_status revise_reach(sift_pass *pass);
+
+/* Whether that was a failure of the GPU under `auto`. The pass then has the CPU for its engine. */
+bool pass_hands_over(sift_pass *pass, mixkde_status status);
 
 /* Adds to `light` from up to `most` pairs of blocks from *next on, and moves that on. */
 mixkde_status scan_batch(sift_pass *pass, int64_t *next, int64_t most);

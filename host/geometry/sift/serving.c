@@ -5,13 +5,18 @@
 #include "host/geometry/sift/messages.h"
 #include "host/geometry/sift/sift.h"
 
+#include <string.h>
+
 static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_header *header, sift_pass *pass) {
     sift_input input = {.engine = job->cpu};
     char text[DEVICE_TEXT_BYTES];
-    if (header->on_gpu && (job->gpu || gpu_open(job, text) == MIXKDE_OK))
+    const bool wants_gpu = header->backend != MIXKDE_BACKEND_CPU && !job->gpu_loss[0];
+    if (wants_gpu && (job->gpu || gpu_open(job, text) == MIXKDE_OK))
         input.engine = job->gpu;
-    else if (header->on_gpu)
-        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use --backend cpu", text);
+    else if (wants_gpu && header->backend == MIXKDE_BACKEND_AUTO)
+        gpu_give_up(job, text);
+    else if (wants_gpu)
+        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use --backend auto", text);
     job->run.tile = header->tile;
     TRY(make_points_of(pool, header->points, &input.points));
     if (header->sketched.n) {
@@ -25,7 +30,9 @@ static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_hea
 
 static mixkde_status send_light(sift_pass *pass) {
     edge_list *light = &pass->light;
-    TRY(team_send(pass->job, 0, &light->count, sizeof light->count));
+    pass_report report = {light->count, ""};
+    memcpy(report.gpu_loss, pass->job->gpu_loss, sizeof report.gpu_loss);
+    TRY(team_send(pass->job, 0, &report, sizeof report));
     for (int32_t first = 0; first < light->count; first += PIECE_EDGES)
         TRY(team_send(pass->job, 0, light->edges + first,
                       LESSER(PIECE_EDGES, light->count - first) * (int64_t)sizeof(tree_edge)));
@@ -52,8 +59,10 @@ static mixkde_status receive_task(sift_pass *pass, pass_task *task) {
 }
 
 static mixkde_status do_task(sift_pass *pass, pass_task task) {
-    if (task.with_tour)
-        return code_pass(pass);
+    if (task.with_tour) {
+        const mixkde_status status = code_pass(pass);
+        return pass_hands_over(pass, status) ? code_pass(pass) : status;
+    }
     if (task.with_forest) {
         pass->forest.count = pass->forest.n - 1;
         TRY(revise_reach(pass));
@@ -65,11 +74,9 @@ static mixkde_status do_task(sift_pass *pass, pass_task task) {
     return MIXKDE_OK;
 }
 
-mixkde_status serve_pass(job_state *job) {
+static mixkde_status serve(job_state *job, pass_header header) {
     SCOPED_POOL(pool);
     SCOPED_PASS(pass);
-    pass_header header;
-    TRY(team_receive(job, 0, &header, sizeof header));
     mixkde_status status = make_room(job, &pool, &header, &pass);
     TRY(team_send_status(job, status));
     if (status != MIXKDE_OK)
@@ -79,7 +86,10 @@ mixkde_status serve_pass(job_state *job) {
         TRY(receive_points(job, &pass.input.sketch.points));
         TRY(team_receive(job, 0, pass.input.sketch.slack, header.points.n * (int64_t)sizeof(double)));
     }
-    for (status = header.is_drafted ? MIXKDE_OK : draft_own_part(&pass); status == MIXKDE_OK;) {
+    status = header.is_drafted ? MIXKDE_OK : draft_own_part(&pass);
+    if (pass_hands_over(&pass, status))
+        status = draft_own_part(&pass);
+    while (status == MIXKDE_OK) {
         pass_task task;
         TRY(team_send_status(job, status));
         TRY(send_light(&pass));
@@ -89,4 +99,14 @@ mixkde_status serve_pass(job_state *job) {
         status = do_task(&pass, task);
     }
     return team_send_status(job, status);
+}
+
+mixkde_status serve_pass(job_state *job) {
+    const mixkde_backend own = job->options.backend;
+    pass_header header;
+    TRY(team_receive(job, 0, &header, sizeof header));
+    job->options.backend = header.backend;
+    const mixkde_status status = serve(job, header);
+    job->options.backend = own;
+    return status;
 }

@@ -13,6 +13,7 @@ typedef struct pass_dealer {
     pass_task *task;   /* that each has yet to report on */
     pass_checkpoint *checkpoint;
     mixkde_status status;
+    bool has_warned; /* of a rank without a GPU */
 } pass_dealer;
 
 static void note_failure(pass_dealer *dealer, mixkde_status status) {
@@ -27,8 +28,9 @@ static mixkde_status hand_out(pass_dealer *dealer) {
     char *room, *sketch_room;
     TRY(make_sending_room(&pool, points, &room));
     TRY(make_sending_room(&pool, sketched, &sketch_room));
-    const pass_header header = {form_of(points), pass->input.sketch.slack ? form_of(sketched) : (point_form){0},
-                                job->run.tile, pass->input.engine != job->cpu, pass->forest.count > 0};
+    const pass_header header = {
+        form_of(points), pass->input.sketch.slack ? form_of(sketched) : (point_form){0}, job->run.tile,
+        pass->input.engine == job->cpu ? MIXKDE_BACKEND_CPU : job->options.backend, pass->forest.count > 0};
     for (int32_t rank = 1; rank < team_ranks(job); rank++) {
         TRY(team_give_order(job, rank, ORDER_PAIRS));
         TRY(team_send(job, rank, &header, sizeof header));
@@ -46,10 +48,14 @@ static mixkde_status hand_out(pass_dealer *dealer) {
 static mixkde_status receive_light(pass_dealer *dealer, int32_t rank) {
     edge_list *light = &dealer->pass->light;
     tree_edge discarded[PIECE_EDGES];
-    int32_t count = 0;
-    TRY(team_receive(dealer->pass->job, rank, &count, sizeof count));
-    note_failure(dealer, reserve_edges(light, count));
-    for (int32_t piece; (piece = LESSER(count, PIECE_EDGES)) > 0; count -= piece) {
+    pass_report report;
+    TRY(team_receive(dealer->pass->job, rank, &report, sizeof report));
+    if (report.gpu_loss[0] && !dealer->has_warned && dealer->pass->input.engine != dealer->pass->job->cpu)
+        job_warn(dealer->pass->job, "On rank %d, the CPU did the work that was meant for the GPU: %s.", rank,
+                 report.gpu_loss);
+    dealer->has_warned |= report.gpu_loss[0];
+    note_failure(dealer, reserve_edges(light, report.edges));
+    for (int32_t piece, count = report.edges; (piece = LESSER(count, PIECE_EDGES)) > 0; count -= piece) {
         const bool kept = dealer->status == MIXKDE_OK;
         TRY(team_receive(dealer->pass->job, rank, kept ? light->edges + light->count : discarded,
                          piece * (int64_t)sizeof(tree_edge)));
@@ -62,6 +68,8 @@ static mixkde_status receive_light(pass_dealer *dealer, int32_t rank) {
 static mixkde_status receive_report(pass_dealer *dealer, int32_t rank, bool *awaits_task) {
     const mixkde_status theirs = team_receive_status(dealer->pass->job, rank);
     note_failure(dealer, theirs);
+    /* Under `auto` a rank gets over any other failure of its GPU. */
+    dealer->pass->disproved |= theirs == MIXKDE_ERR_DEVICE && dealer->pass->job->options.backend == MIXKDE_BACKEND_AUTO;
     dealer->busy--;
     *awaits_task = theirs == MIXKDE_OK;
     return *awaits_task ? receive_light(dealer, rank) : MIXKDE_OK;

@@ -7,9 +7,11 @@
 
 #include <string.h>
 
-/* A copy for work that is too small to share among ranks, to save, or to count as progress. */
+/* A copy for work that is too small to share among ranks, to save, or to count as progress. Its caller deals with a
+ * failure of the GPU. */
 static job_state side_job(const job_state *job) {
     job_state side = *job;
+    side.options.backend = MIXKDE_BACKEND_CUDA;
     side.options.team = NULL;
     side.options.checkpoint = NULL;
     side.span_width = 0;
@@ -44,7 +46,10 @@ mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edg
     TRY(load_checkpoint(&pass, &checkpoint));
     if (!pass.forest.count)
         TRY(span_landmarks(job, &pass.pool, input, &landmarks));
-    TRY(run_pass(&pass, &landmarks, &checkpoint));
+    const mixkde_status status = run_pass(&pass, &landmarks, &checkpoint);
+    if (pass.disproved)
+        discard_checkpoint(&pass, &checkpoint);
+    TRY(status);
     memcpy(edges, pass.forest.edges, (size_t)(n - 1) * sizeof *edges);
     return MIXKDE_OK;
 }
@@ -68,15 +73,16 @@ mixkde_status sift_tree(job_state *job, const point_set *points, spanning_tree *
     TRY(choose_sketch(job, &pool, &input.points, &input.sketch));
     for (int32_t row = 0; row < points->n; row++)
         tree->row[row] = row;
-    const bool by_choice = gpu_wins(job, &input.sketch.points, trial_tree, SIEVE_SPEEDUP);
-    TRY(job_progress(job, 0, 1));
-    if (by_choice) {
+    if (gpu_wins(job, &input.sketch.points, trial_tree, SIEVE_SPEEDUP))
         input.engine = job->gpu;
-        const mixkde_status status = sift_edges(job, &input, tree->edges);
-        job->gpu_used |= status == MIXKDE_OK;
-        if (status != MIXKDE_ERR_MEMORY) /* else it has no room */
-            return status;
-        input.engine = job->backend;
+    job->gpu_used |= input.engine == job->gpu;
+    TRY(job_progress(job, 0, 1));
+    mixkde_status status = sift_edges(job, &input, tree->edges);
+    if (input.engine == job->gpu && gpu_hands_over(job, status)) {
+        input.engine = job->cpu;
+        TRY(job_progress(job, 0, 1));
+        status = sift_edges(job, &input, tree->edges);
     }
-    return sift_edges(job, &input, tree->edges);
+    gpu_report_notice(job);
+    return status;
 }

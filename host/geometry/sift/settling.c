@@ -1,0 +1,71 @@
+#include "host/geometry/sift/settling.h"
+
+#include <omp.h>
+
+enum { SETTLED_AT_ONCE = 256 };
+
+static double error_at(const coded_points *coded, int32_t position, const code_block **block) {
+    if (position < (*block)->first || position - (*block)->first >= (*block)->count) {
+        *block = coded->blocks;
+        for (int32_t count = coded->block_count; count > 1; count -= count / 2)
+            *block += (*block)[count / 2].first <= position ? count / 2 : 0;
+    }
+    return (*block)->error;
+}
+
+/* Whether two points that are `slack` from ones at the first squared distance are surely beyond the second. The factor
+ * covers the rounding of the formula, for any d that fits in memory. */
+static bool is_beyond(double squared, double slack, double limit) {
+    const double length = (sqrt(limit) + slack) * (1 + 1e-6);
+    return squared > length * length;
+}
+
+static void settle(const hit_judge *judge, settler *own, const point_pair *hits, int32_t count) {
+    const coded_points *coded = judge->coded;
+    const point_sketch *sketch = &judge->input->sketch;
+    const code_block *first_block = coded->blocks, *second_block = coded->blocks;
+    tree_edge pairs[SETTLED_AT_ONCE], rivals[SETTLED_AT_ONCE];
+    double coded_squared[SETTLED_AT_ONCE], errors[SETTLED_AT_ONCE];
+    int32_t kept = 0;
+    for (const point_pair *hit = hits; hit < hits + count; hit++) {
+        pairs[kept] = (tree_edge){judge->row[hit->a], judge->row[hit->b], 0};
+        rivals[kept] = judge->forest->edges[bottleneck(judge->bottlenecks, pairs[kept].a, pairs[kept].b)];
+        coded_squared[kept] = hit->squared;
+        errors[kept] = error_at(coded, hit->a, &first_block) + error_at(coded, hit->b, &second_block);
+        kept += !is_beyond(hit->squared, errors[kept], rivals[kept].squared);
+    }
+    if (sketch->slack) {
+        judge->job->cpu->measure_pairs(&sketch->points, pairs, count = kept);
+        for (int32_t i = kept = 0; i < count; i++) {
+            pairs[kept] = pairs[i];
+            rivals[kept] = rivals[i];
+            coded_squared[kept] = coded_squared[i];
+            errors[kept] = errors[i];
+            kept +=
+                !is_beyond(pairs[i].squared, sketch->slack[pairs[i].a] + sketch->slack[pairs[i].b], rivals[i].squared);
+        }
+        own->false_alarms += count - kept;
+    }
+    judge->job->cpu->measure_pairs(&judge->input->points, pairs, kept);
+    if (own->status == MIXKDE_OK)
+        own->status = reserve_edges(&own->light, kept);
+    for (int32_t i = 0; i < kept && own->status == MIXKDE_OK; i++) {
+        own->light.edges[own->light.count] = pairs[i];
+        own->light.count += edge_precedes(NULL, pairs[i], rivals[i]);
+        own->broken_bounds += is_beyond(coded_squared[i], errors[i], pairs[i].squared);
+        own->forest_edges += row_pair(NULL, pairs[i].a, pairs[i].b) == row_pair(NULL, rivals[i].a, rivals[i].b);
+        own->false_alarms += !sketch->slack && pairs[i].squared > rivals[i].squared;
+    }
+}
+
+void take_hits(void *user, int thread, const point_pair *hits, int32_t count) {
+    const hit_judge *judge = user;
+    if (thread != NO_THREAD || count <= THREADED_HITS) {
+        for (int32_t first = 0; first < count; first += SETTLED_AT_ONCE)
+            settle(judge, &judge->settlers[GREATER(thread, 0)], hits + first, LESSER(SETTLED_AT_ONCE, count - first));
+        return;
+    }
+#pragma omp parallel for schedule(dynamic) num_threads(judge->job->run.threads)
+    for (int32_t first = 0; first < count; first += SETTLED_AT_ONCE)
+        settle(judge, &judge->settlers[omp_get_thread_num()], hits + first, LESSER(SETTLED_AT_ONCE, count - first));
+}
