@@ -2,6 +2,7 @@
 
 #include "host/cluster/kmeans/lloyd.h"
 #include "host/geometry/labels.h"
+#include "host/geometry/resident.h"
 
 static const int FREEDOMS[] = {2, 4, 10, 40};
 
@@ -33,9 +34,13 @@ static double chance_gain(const t_mixture *mixture, const point_set *points) {
 
 /* Runs the trial on, and keeps it if it is the likeliest yet. One that leaves a group empty is the last resort. */
 static mixkde_status try_fit(em_work *work, int rounds, double settled) {
-    const job_state *job = work->job;
+    job_state *job = work->job;
     t_mixture *trial = &work->trial;
+    SCOPED_RESIDENT(resident, job, work->points);
+    if (mixture_engine(job, work->points->n) == job->backend)
+        TRY(resident_open(&resident));
     mixture_request request = request_for(trial, work->points);
+    request.resident = resident.handle;
     request.moments = work->moments;
     request.likeliest = work->labels;
     trial->log_likelihood = -INFINITY;
@@ -43,7 +48,7 @@ static mixkde_status try_fit(em_work *work, int rounds, double settled) {
         const double earlier = trial->log_likelihood;
         mixture_totals totals;
         TRY(run_advance(&job->run, 0));
-        TRY(job->cpu->mixture_step(&job->run, &request, &totals));
+        TRY(expect_groups(job, &request, &totals));
         trial->log_likelihood = trial->log_scale + totals.log_density / request.n;
         if (round == rounds || fabs(trial->log_likelihood - earlier) < settled)
             break;
@@ -104,7 +109,7 @@ mixkde_status fit_mixture(job_state *job, const point_set *points, int32_t *cons
     TRY(try_tails(&work, TRIAL_ROUNDS, settled));
     mixture_request request = request_for(mixture, points);
     request.likeliest = labels;
-    return job->cpu->mixture_step(&job->run, &request, &(mixture_totals){0});
+    return expect_groups(job, &request, NULL);
 }
 
 mixkde_status finish_mixture(job_state *job, const point_set *points, t_mixture *mixture) {

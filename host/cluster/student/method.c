@@ -30,7 +30,7 @@ static mixkde_status apply_model(job_state *job, const mixture_model *model, con
         TRY(run_advance(&job->run, (double)first / points->n));
         const point_set batch = point_range(points, first, n);
         TRY(project_points(job, &model->axes, &batch, x));
-        TRY(job->cpu->mixture_step(&job->run, &request, &(mixture_totals){0}));
+        TRY(expect_groups(job, &request, NULL));
         for (int32_t i = 0; labels && !assigns_all && i < n; i++)
             labels[first + i] = squared[i] <= model->reach[labels[first + i] - 1] ? labels[first + i] : 0;
     }
@@ -93,7 +93,7 @@ static mixkde_status finish_model(job_state *job, const point_set *points, mixtu
     mixture_request request = request_for(&model->mixture, points);
     ALLOC(&pool, request.likeliest, points->n);
     ALLOC(&pool, request.squared, points->n);
-    TRY(job->cpu->mixture_step(&job->run, &request, &(mixture_totals){0}));
+    TRY(expect_groups(job, &request, NULL));
     return find_reach(job, request.squared, request.likeliest, points->n, request.count, model->reach);
 }
 
