@@ -2,6 +2,7 @@
 
 #include "host/base/random.h"
 #include "host/density/estimate.h"
+#include "host/density/nodes.h"
 
 #include <string.h>
 
@@ -13,6 +14,10 @@ typedef struct band_work {
     const double *t;
     int64_t count;
     double *estimates; /* count by resamples */
+    /* Where a device draws the resamples: the sample's runs, and their moments in the resamples from `first` on. */
+    node_cell *runs;
+    int64_t run_count, first, drawn;
+    double *moments;
 } band_work;
 
 /* Independent Poisson counts stand in for the multinomial on large samples, where they cost no cache misses. */
@@ -23,13 +28,19 @@ static void draw_counts(random_stream *stream, int64_t n, double *counts) {
             counts[random_below(stream, n)]++;
         return;
     }
-    for (int64_t i = 0; i < n; i++) {
-        const double scaled = random_uniform(stream) * M_E;
-        int count = (scaled > 1) + (scaled > 2) + (scaled > 2.5);
-        for (double term = 1.0 / 6, below = 2.5 + term; scaled > below && count < 20; below += term)
-            term /= ++count;
-        counts[i] = count;
-    }
+    const uint64_t key = random_bits(stream);
+    for (int64_t i = 0; i < n; i++)
+        counts[i] = poisson_count(key, i);
+}
+
+static random_stream stream_of(const job_state *job, const band_work *work, int64_t index) {
+    return random_start(job->options.seed, USE_BANDS, mix_key(work->request->key, (uint64_t)index));
+}
+
+static void fork_for_resample(const job_state *job, job_state *own) {
+    job_fork(job, own, NULL);
+    own->backend = own->cpu;                                     /* what is left of a resample is too little to send */
+    own->options.tolerance = fmax(own->options.tolerance, 1e-6); /* far below the bootstrap's own noise */
 }
 
 /* Reflection at a bound this far off adds twice this times the density's slope there, for a Gaussian kernel. */
@@ -58,15 +69,34 @@ static mixkde_status remove_reflection_bias(job_state *job, memory_pool *pool, c
     return MIXKDE_OK;
 }
 
-static mixkde_status one_resample(job_state *job, const band_work *work, int64_t index) {
+/* `done` is false if the device's moments do not suffice. */
+static mixkde_status estimate_from_moments(job_state *job, const band_work *work, int64_t index, double *density,
+                                           bool *done) {
+    SCOPED_POOL(pool);
+    const double *moments = work->moments + (index - work->first) * work->run_count * CELL_MOMENTS;
+    value_sample resample = *work->request->sample;
+    const node_set values = sample_nodes(&resample);
+    node_set nodes;
+    TRY(nodes_of_runs(&pool, &values, work->runs, work->run_count, moments, &nodes));
+    resample.stand_in = &nodes;
+    resample.total = 0;
+    for (int64_t run = 0; run < work->run_count; run++)
+        resample.total += moments[run * CELL_MOMENTS];
+    TRY(estimate_density(job, &pool, &resample, work->bandwidth, work->t, work->count, density));
+    if (resample.stand_in)
+        TRY(remove_reflection_bias(job, &pool, work, &resample, density));
+    *done = resample.stand_in;
+    return MIXKDE_OK;
+}
+
+static mixkde_status estimate_from_counts(job_state *job, const band_work *work, int64_t index, double *density) {
     SCOPED_POOL(pool);
     const band_request *request = work->request;
     value_sample resample = *request->sample;
     const int64_t rows = request->reweigh ? request->rows : resample.count;
-    double *counts, *density;
+    double *counts;
     ALLOC(&pool, counts, rows);
-    ALLOC_ZEROED(&pool, density, work->count);
-    random_stream stream = random_start(job->options.seed, USE_BANDS, mix_key(request->key, (uint64_t)index));
+    random_stream stream = stream_of(job, work, index);
     draw_counts(&stream, rows, counts);
     resample.weights = counts;
     resample.total = weight_total(counts, rows);
@@ -76,23 +106,66 @@ static mixkde_status one_resample(job_state *job, const band_work *work, int64_t
         TRY(estimate_density(job, &pool, &resample, work->bandwidth, work->t, work->count, density));
         TRY(remove_reflection_bias(job, &pool, work, &resample, density));
     }
+    return MIXKDE_OK;
+}
+
+static mixkde_status one_resample(job_state *job, const band_work *work, int64_t index) {
+    SCOPED_POOL(pool);
+    double *density;
+    bool done = false;
+    ALLOC_ZEROED(&pool, density, work->count);
+    if (work->drawn)
+        TRY(estimate_from_moments(job, work, index, density, &done));
+    if (!done)
+        TRY(estimate_from_counts(job, work, index, density));
     for (int64_t i = 0; i < work->count; i++)
         work->estimates[i * job->options.resamples + index] = density[i];
     return MIXKDE_OK;
 }
 
-static mixkde_status all_resamples(job_state *job, const band_work *work) {
+/* A device can draw the resamples where they need no refit on the host, and where the sample compresses well. */
+static mixkde_status plan_draws(const job_state *job, memory_pool *pool, band_work *work) {
+    const value_sample *sample = work->request->sample;
+    const node_set values = sample_nodes(sample);
+    job_state own;
+    fork_for_resample(job, &own);
+    if (!job->backend->resample_moments || work->request->reweigh || sample->count < LEAST_POISSON ||
+        job->options.kernel != MIXKDE_KERNEL_GAUSSIAN)
+        return MIXKDE_OK;
+    TRY(find_runs(pool, &values, crowd_width(&own, work->bandwidth), &work->runs, &work->run_count));
+    work->drawn = HELD_VALUES / (work->run_count * CELL_MOMENTS) / RESAMPLES_PER_REPORT * RESAMPLES_PER_REPORT;
+    ALLOC(pool, work->moments, LESSER(work->drawn, job->options.resamples) * work->run_count * CELL_MOMENTS);
+    return MIXKDE_OK;
+}
+
+static mixkde_status draw_on_device(const job_state *job, band_work *work, int64_t first) {
+    SCOPED_POOL(pool);
+    const value_sample *sample = work->request->sample;
+    const int32_t count = (int32_t)LESSER(work->drawn, job->options.resamples - first);
+    uint64_t *keys;
+    ALLOC(&pool, keys, count);
+    for (int32_t i = 0; i < count; i++) {
+        random_stream stream = stream_of(job, work, first + i);
+        keys[i] = random_bits(&stream);
+    }
+    work->first = first;
+    return job->backend->resample_moments(
+        &job->run,
+        &(resample_request){{sample->count, sample->values, NULL, NULL}, work->runs, work->run_count, keys, count},
+        work->moments);
+}
+
+static mixkde_status all_resamples(job_state *job, band_work *work) {
     const int64_t resamples = job->options.resamples;
     for (int64_t done = 0; done < resamples; done += RESAMPLES_PER_REPORT) {
         int worst = MIXKDE_OK;
         TRY(run_advance(&job->run, (double)done / (double)resamples));
-#pragma omp parallel for schedule(dynamic) reduction(max                                                               \
-                                                     : worst)                                                          \
-    num_threads(job->run.threads) if (job->backend == job->cpu)
+        if (work->drawn && done % work->drawn == 0)
+            TRY(draw_on_device(job, work, done));
+#pragma omp parallel for schedule(dynamic) reduction(max : worst) num_threads(job->run.threads)
         for (int64_t index = done; index < LESSER(done + RESAMPLES_PER_REPORT, resamples); index++) {
             job_state own;
-            job_fork(job, &own, NULL);
-            own.options.tolerance = fmax(own.options.tolerance, 1e-6); /* far below the bootstrap's own noise */
+            fork_for_resample(job, &own);
             const int status = one_resample(&own, work, index);
             worst = GREATER(worst, status);
         }
@@ -109,6 +182,7 @@ mixkde_status estimate_bands(job_state *job, memory_pool *pool, const band_reque
     const double tail = 0.5 * (1 - job->options.bands);
     band_work work = {.request = request, .bandwidth = UNDERSMOOTHING * request->bandwidth};
     TRY(sample_sort(job, pool, request->sample));
+    TRY(plan_draws(job, &scratch, &work));
     ALLOC(&scratch, work.estimates, stretch * resamples);
     for (int64_t first = 0; first < count; first += stretch) {
         work.t = curve->t + first;

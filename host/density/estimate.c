@@ -30,11 +30,17 @@ double kernel_scale(const job_state *job, double bandwidth) {
     return bandwidth * sqrt(1 / KERNELS[job->options.kernel].variance);
 }
 
+static double node_error(const job_state *job) {
+    return job->options.tolerance / (4 * HEADROOM);
+}
+
+double crowd_width(const job_state *job, double bandwidth) {
+    return bandwidth * fmin(widest_cell(CELL_MOMENTS, node_error(job)), 3);
+}
+
 static mixkde_status gaussian_nodes(job_state *job, memory_pool *pool, memory_pool *scratch, value_sample *sample,
                                     const node_set *targets, kernel_smoother *smoother) {
-    const double error = job->options.tolerance / (4 * HEADROOM), h = smoother->scale;
-    const double wide = h * fmin(widest_cell(CELL_MOMENTS, error), 3),
-                 narrow = h * fmin(widest_cell(BIN_MOMENTS, error), 1);
+    const double error = node_error(job), h = smoother->scale, narrow = h * fmin(widest_cell(BIN_MOMENTS, error), 1);
     const double low = fmax(sample->low, targets->at[0] - 1.01 * smoother->reach * h),
                  high = fmin(sample->high, targets->at[targets->count - 1] + 1.01 * smoother->reach * h);
     const double bins = fmax((high - low) / narrow, 0) + 2;
@@ -48,7 +54,7 @@ static mixkde_status gaussian_nodes(job_state *job, memory_pool *pool, memory_po
         TRY(sample_sort(job, pool, sample));
         nodes = sample_nodes(sample);
     }
-    return compress_nodes(job, scratch, &nodes, wide, &smoother->sources);
+    return compress_nodes(job, scratch, &nodes, crowd_width(job, h), &smoother->sources);
 }
 
 /* The most weight within one scale of a place that some target's sum can reach. */
@@ -75,7 +81,10 @@ static mixkde_status fast_sums(job_state *job, memory_pool *pool, value_sample *
     if (smoother.shape == SHAPE_GAUSSIAN) {
         smoother.reach = sqrt(2 * log(4 * HEADROOM * (double)sample->count / job->options.tolerance));
         left_out = sample->total * exp(-0.5 * smoother.reach * smoother.reach);
-        TRY(gaussian_nodes(job, pool, &scratch, sample, targets, &smoother));
+        if (sample->stand_in)
+            smoother.sources = *sample->stand_in;
+        else
+            TRY(gaussian_nodes(job, pool, &scratch, sample, targets, &smoother));
     } else {
         TRY(sample_sort(job, pool, sample));
         smoother.sources = sample_nodes(sample);
@@ -113,6 +122,10 @@ mixkde_status estimate_density(job_state *job, memory_pool *pool, value_sample *
     if (options->tolerance >= LEAST_TOLERANCE &&
         (gaussian || (double)sample->count * (double)count > LEAST_SWEPT_TERMS))
         TRY(fast_sums(job, pool, sample, smoother, &targets, density, &trusted));
+    if (!trusted && sample->stand_in) {
+        sample->stand_in = NULL;
+        return MIXKDE_OK;
+    }
     if (!trusted) {
         TRY(sample_sort(job, pool, sample));
         smoother.sources = sample_nodes(sample);

@@ -108,6 +108,30 @@ mixkde_status compress_nodes(job_state *job, memory_pool *pool, const node_set *
     return MIXKDE_OK;
 }
 
+mixkde_status find_runs(memory_pool *pool, const node_set *nodes, double width, node_cell **runs, int64_t *count) {
+    ALLOC(pool, *runs, nodes->count);
+    *count = 0;
+    for (int64_t i = 0; i < nodes->count; i = (*runs)[(*count)++].end) {
+        const int64_t end = crowd_end(nodes, i, width);
+        (*runs)[*count] = (node_cell){i, GREATER(end, i + 1)};
+    }
+    return MIXKDE_OK;
+}
+
+mixkde_status nodes_of_runs(memory_pool *pool, const node_set *nodes, const node_cell *runs, int64_t count,
+                            const double *moments, node_set *compressed) {
+    node_writer writer;
+    TRY(start_writer(pool, count * CELL_MOMENTS, CELL_MOMENTS, &writer));
+    for (const node_cell *run = runs; run < runs + count; run++, moments += CELL_MOMENTS)
+        if (cell_width(nodes, *run) > 0)
+            write_cell(&writer, nodes->at[run->begin], node_offset(nodes, run->begin), cell_width(nodes, *run),
+                       moments);
+        else
+            write_node(&writer, nodes->at[run->begin], node_offset(nodes, run->begin), moments[0]);
+    *compressed = (node_set){writer.count, writer.at, writer.offset, writer.weight};
+    return MIXKDE_OK;
+}
+
 /* From the sums of u^k on [-1/2, 1/2] to those of the Chebyshev polynomials of 2u. */
 static void powers_to_chebyshev(const double *powers, double *moments) {
     double rows[BIN_MOMENTS][BIN_MOMENTS]; /* the sums of T_order(2u) u^k */

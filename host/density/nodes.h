@@ -13,6 +13,11 @@ double widest_cell(int nodes, double error);
 mixkde_status compress_nodes(job_state *job, memory_pool *pool, const node_set *nodes, double width,
                              node_set *compressed);
 
+/* The same in steps, for many weightings of the nodes. Every node is in one run, which is a crowd or has no width. */
+mixkde_status find_runs(memory_pool *pool, const node_set *nodes, double width, node_cell **runs, int64_t *count);
+mixkde_status nodes_of_runs(memory_pool *pool, const node_set *nodes, const node_cell *runs, int64_t count,
+                            const double *moments, node_set *compressed);
+
 /* The same from unsorted values without weights, in one pass; the back end must have bin_moments. */
 mixkde_status bin_nodes(job_state *job, memory_pool *pool, const bin_request *request, node_set *compressed);
 

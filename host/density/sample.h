@@ -13,6 +13,9 @@ typedef struct value_sample {
     double lent_sd; /* the spread that groups without one borrow; 0 until it is first needed */
     bool sorted;
     bool owned; /* the values may be reordered in place */
+    /* For a resample whose weights stayed on a device: its nodes for a Gaussian, of crowd_width or narrower. An
+     * estimate that needs the weights themselves sets this to NULL, and gives no answer. */
+    const node_set *stand_in;
 } value_sample;
 
 /* Takes the values that are not NaN from a column whose entries lie `stride` apart, without a copy if it can.
