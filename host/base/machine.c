@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 /* The least limit from the group `path` up to the root. */
@@ -54,4 +55,17 @@ mixkde_status require_memory(job_state *job, double bytes, const char *what) {
         return MIXKDE_OK;
     return FAIL(job, MIXKDE_ERR_MEMORY, "%s needs about %s of memory, and this process can have %s", what,
                 in_bytes_beside(bytes, most).text, in_bytes_beside(most, bytes).text);
+}
+
+void describe_machine(char *text, size_t size) {
+    char line[256], model[100] = "";
+    struct utsname system = {0};
+    FILE *file = fopen("/proc/cpuinfo", "re");
+    while (file && !model[0] && fgets(line, sizeof line, file))
+        sscanf(line, "model name : %99[^\n]", model);
+    if (file)
+        fclose(file);
+    uname(&system);
+    write_message(text, size, "%s, %s, %s %s", model[0] ? model : system.machine, in_bytes(machine_memory()).text,
+                  system.sysname, system.release);
 }

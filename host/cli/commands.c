@@ -75,11 +75,19 @@ static void print_line(void *user, const char *text) {
 
 static void print_device(void *user, const mixkde_device *device) {
     clear_progress();
-    if (!device->check)
+    if (!device->check) {
         printf("%-14s %-9s %s%s\n", device->backend, device->variant,
                device->usable ? "" : "not usable: ", device->detail);
-    else
-        printf("    %-32s difference %-9.2g %s\n", device->check, device->difference, device->passed ? "ok" : "FAILED");
+        return;
+    }
+    printf("    %-36s difference %-9.2g %s", device->check, device->difference, device->passed ? "ok" : "FAILED");
+    if (device->failure)
+        printf(": %s", device->failure);
+    else if (device->seconds > 0)
+        printf("   %7.3f s, CPU %7.3f s: %.2fx", device->seconds, device->cpu_seconds,
+               device->cpu_seconds / device->seconds);
+    putchar('\n');
+    fflush(stdout); /* a card that hangs then shows where */
 }
 
 static mixkde_status check_words(const command_line *line, mixkde_error *error) {

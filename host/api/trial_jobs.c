@@ -1,0 +1,156 @@
+#include "host/api/trial_jobs.h"
+
+#include "host/cluster/kmeans/lloyd.h"
+#include "host/cluster/student/mixture.h"
+#include "host/density/bands.h"
+#include "host/density/bandwidth.h"
+#include "host/density/estimate.h"
+#include "host/geometry/cuts.h"
+#include "host/geometry/resident.h"
+#include "host/geometry/search.h"
+#include "host/geometry/sift/layout.h"
+
+enum { PLACES = 700 };
+
+mixkde_status linkage_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    spanning_tree tree;
+    TRY(build_tree(job, pool, points, SEARCH_ANY, &tree));
+    return tree_linkage(job, &tree, 1, answers);
+}
+
+typedef struct pair_count {
+    const point_set *points;
+    double squared_reach, *partners;
+} pair_count;
+
+static void count_near(void *user, int thread, const point_pair *hits, int32_t count) {
+    const pair_count *counted = user;
+    for (const point_pair *hit = hits; hit < hits + count; hit++)
+        if (distance_between(counted->points, hit->a, hit->b) <= counted->squared_reach) {
+#pragma omp atomic
+            counted->partners[hit->a]++;
+#pragma omp atomic
+            counted->partners[hit->b]++;
+        }
+}
+
+/* Counts each point's partners within a reach. They lie in every tile, where a tree's edges lie in few. */
+static mixkde_status count_near_pairs(job_state *job, memory_pool *pool, const point_set *points, bool fine,
+                                      double *answers) {
+    SCOPED_LAYOUT(layout);
+    const int32_t n = points->n;
+    pair_count counted = {points, INFINITY, NULL};
+    row_tour tour;
+    double *reach;
+    block_pair *pairs;
+    int32_t count = 0;
+    counted.partners = answers;
+    TRY(start_tour(pool, n, &tour));
+    ALLOC_ZEROED(pool, reach, n);
+    for (int32_t row = 0; row < n; row++) {
+        tour.row[row] = row;
+        tour.level[row] = 0;
+        if (row > 0 && row < 200)
+            counted.squared_reach = fmin(counted.squared_reach, distance_between(points, row - 1, row));
+    }
+    TRY(lay_out(job, &(sift_input){job->backend, *points, {*points, NULL}}, &tour, 0, fine, &layout));
+    const code_block *blocks = layout.coded.blocks;
+    ALLOC(pool, pairs, (int64_t)layout.coded.block_count * layout.coded.block_count);
+    for (int32_t a = 0; a < layout.coded.block_count; a++)
+        for (int32_t b = a; b < layout.coded.block_count; b++)
+            pairs[count++] = (block_pair){a, b, sqrt(counted.squared_reach), blocks[a].error + blocks[b].error};
+    return job->backend->sieve(&job->run, &layout.coded, layout.resident,
+                               &(sieve_request){reach, pairs, count, count_near, &counted});
+}
+
+mixkde_status near_pairs_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    return count_near_pairs(job, pool, points, false, answers);
+}
+
+mixkde_status fine_near_pairs_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    return count_near_pairs(job, pool, points, true, answers);
+}
+
+mixkde_status neighbours_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    neighbour_table table;
+    TRY(find_neighbours(job, pool, points, ANSWERS_PER_POINT, &table));
+    for (int64_t i = 0; i < (int64_t)points->n * ANSWERS_PER_POINT; i++)
+        answers[i] = table.row[i];
+    return MIXKDE_OK;
+}
+
+mixkde_status attachments_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    int32_t *labels;
+    ALLOC(pool, labels, points->n);
+    for (int32_t row = 0; row < points->n; row++)
+        labels[row] = row % 4 ? row : 0;
+    TRY(attach_to_nearest(job, points, labels));
+    for (int32_t row = 0; row < points->n; row++)
+        answers[row] = labels[row];
+    return MIXKDE_OK;
+}
+
+mixkde_status distances_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    SCOPED_RESIDENT(resident, job, points);
+    TRY(resident_open(&resident));
+    return resident_distances(&resident, points->x, ANSWERS_PER_POINT, answers);
+}
+
+mixkde_status centres_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    int32_t *labels;
+    ALLOC(pool, labels, points->n);
+    return kmeans(job, points, (kmeans_request){.groups = 5, .restarts = 2}, labels, answers, NULL);
+}
+
+/* One round of EM from arbitrary groups, and then the memberships. */
+mixkde_status mixture_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    t_mixture mixture;
+    int32_t *labels;
+    ALLOC(pool, labels, points->n);
+    for (int32_t row = 0; row < points->n; row++)
+        labels[row] = 1 + (point_at(points, row)[0] > 0) + 2 * (point_at(points, row)[1] > 0);
+    TRY(start_mixture(pool, FULL_SCATTER, ANSWERS_PER_POINT, points->d, &mixture));
+    set_freedom(&mixture, 4);
+    TRY(mixture_of_groups(points, labels, &mixture));
+    mixture_request request = request_for(&mixture, points);
+    ALLOC(pool, request.moments, mixture.groups);
+    TRY(expect_groups(job, &request, NULL));
+    maximise(&mixture, request.moments);
+    request.memberships = answers;
+    return expect_groups(job, &request, NULL);
+}
+
+static void fill_places(double *t) {
+    for (int i = 0; i < PLACES; i++)
+        t[i] = 7.0 * i / PLACES - 3.5;
+}
+
+mixkde_status density_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    value_sample sample;
+    double t[PLACES];
+    fill_places(t);
+    TRY(sample_from_column(job, pool, points->x, (int64_t)points->n * points->d, 1, "y", &sample));
+    job->options.tolerance = job->backend == &reference_backend ? 0 : 1e-9;
+    return estimate_density(job, pool, &sample, 0.1, t, PLACES, answers);
+}
+
+mixkde_status bands_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    value_sample sample;
+    double t[PLACES], density[PLACES];
+    fill_places(t);
+    job->options.bands = 0.8;
+    job->options.resamples = 20;
+    TRY(sample_from_column(job, pool, points->x, (int64_t)points->n * points->d, 1, "y", &sample));
+    TRY(estimate_density(job, pool, &sample, 0.3, t, PLACES, density));
+    return estimate_bands(job, pool, &(band_request){.sample = &sample, .bandwidth = 0.3},
+                          &(density_curve){.count = PLACES, .t = t, .density = density}, answers);
+}
+
+mixkde_status bandwidth_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    value_sample sample;
+    mixkde_choice choice;
+    TRY(sample_from_column(job, pool, points->x, (int64_t)points->n * points->d, 1, "y", &sample));
+    TRY(choose_bandwidth(job, pool, &sample, NULL, &choice));
+    answers[0] = choice.bandwidth;
+    return MIXKDE_OK;
+}
