@@ -66,7 +66,7 @@ test)
 gpu)
     has_card || { echo "nvidia-smi lists no GPU; install NVIDIA's driver first." >&2 && exit 1; }
     build_for_here build ON
-    { nvidia-smi && build/mixkde devices --test --backend cuda; } 2>&1 | tee gpu-report.txt
+    { nvidia-smi && build/mixkde devices --test --backend cuda --quiet; } 2>&1 | tee gpu-report.txt
     ;;
 bench)
     need_packages r-cran-kernlab time dataset-fashion-mnist

@@ -211,3 +211,10 @@ void await_lines(const char *path, int lines) {
         usleep(10000);
     }
 }
+
+void need_ranks(void) {
+    if (access(MIXKDE_BINARY_DIR "/libmixkde-mpi.so", F_OK) != 0 || wait_for(start_shell("command -v mpirun")) != 0) {
+        fputs("back end unavailable: MPI\n", stderr);
+        cr_skip_test("built without MPI");
+    }
+}

@@ -68,6 +68,11 @@ pid_t start_shell(const char *command);
 int wait_for(pid_t process);
 void check_shell(int status, const char *file, int line, const char *format, ...) PRINTF_LIKE(4);
 #define SHELL(status, ...) check_shell(status, __FILE__, __LINE__, __VA_ARGS__)
+#define MPIRUN                                                                                                         \
+    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_btl=self,vader "                               \
+    "OMPI_MCA_oob_tcp_if_include=lo ASAN_OPTIONS=detect_leaks=0 exec mpirun --oversubscribe --bind-to none"
+/* Skips the test without MPI. */
+void need_ranks(void);
 /* Waits until the file has this many lines. */
 void await_lines(const char *path, int lines);
 

@@ -27,7 +27,7 @@ Test(algebra, products_have_the_reference_bits) {
 
 enum { N = 9001, D = 7, COUNT = 5 };
 
-static mixture_request step_on(const backend *engine, int threads, bool diagonal, mixture_totals *totals) {
+static mixture_request step_on(const backend *engine, kernel_run run, bool diagonal, mixture_totals *totals) {
     t_component *components = NEW(t_component, COUNT);
     const double *noise = normal_values(4, 1000);
     double *x = normal_values(5, (int64_t)N * (D + 1));
@@ -53,15 +53,15 @@ static mixture_request step_on(const backend *engine, int threads, bool diagonal
                                      NEW(int32_t, N),
                                      NEW(double, N),
                                      NULL};
-    OK(engine->mixture_step(&(kernel_run){.threads = threads}, &request, totals));
+    OK(engine->mixture_step(&run, &request, totals));
     return request;
 }
 
 Test(algebra, the_e_step_is_the_reference_and_has_the_same_bits_everywhere) {
     for (int diagonal = 0; diagonal < 2; diagonal++) {
         mixture_totals plain_totals, totals, other_totals;
-        const mixture_request plain = step_on(&reference_backend, 1, diagonal, &plain_totals),
-                              got = step_on(cpu_backend(0), 1, diagonal, &totals);
+        const mixture_request plain = step_on(&reference_backend, (kernel_run){.threads = 1}, diagonal, &plain_totals),
+                              got = step_on(cpu_backend(0), (kernel_run){.threads = 1}, diagonal, &totals);
         NEAR(totals.log_density, plain_totals.log_density, 1e-7);
         NEAR(totals.greatest_membership, plain_totals.greatest_membership, 1e-7);
         cr_assert_arr_eq(got.likeliest, plain.likeliest, sizeof(int32_t) * N);
@@ -77,7 +77,8 @@ Test(algebra, the_e_step_is_the_reference_and_has_the_same_bits_everywhere) {
             NEAR(got.moments[g].second[4][other], plain.moments[g].second[4][other], 1e-3);
         }
         for (int variant = 0; cpu_backend(variant); variant++) {
-            const mixture_request other = step_on(cpu_backend(variant), 3, diagonal, &other_totals);
+            const mixture_request other =
+                step_on(cpu_backend(variant), (kernel_run){.threads = 3}, diagonal, &other_totals);
             cr_assert_arr_eq(other.moments, got.moments, sizeof(t_moments) * COUNT);
             cr_assert_eq(other_totals.log_density, totals.log_density);
         }
@@ -155,5 +156,23 @@ Test(algebra, likelihoods_are_the_reference_and_have_the_same_bits_everywhere) {
                              numbers * sizeof(double));
             cr_assert_eq(other_total, total);
         }
+    }
+}
+
+SUITE(device_mixture);
+
+Test(device_mixture, has_the_bits_of_the_cpu) {
+    job_state *job = test_job("");
+    cr_assert_neq(job->backend, job->cpu);
+    for (int trial = 0; trial < 4; trial++) {
+        mixture_totals wanted_totals, totals;
+        job->run.tile = trial / 2 ? 0 : 700;
+        const mixture_request wanted = step_on(job->cpu, job->run, trial % 2, &wanted_totals),
+                              got = step_on(job->backend, job->run, trial % 2, &totals);
+        cr_assert_arr_eq(got.moments, wanted.moments, sizeof(t_moments) * COUNT);
+        cr_assert_arr_eq(got.memberships, wanted.memberships, sizeof(double) * N * COUNT);
+        cr_assert_arr_eq(got.likeliest, wanted.likeliest, sizeof(int32_t) * N);
+        cr_assert_arr_eq(got.squared, wanted.squared, sizeof(double) * N);
+        cr_assert_arr_eq(&totals, &wanted_totals, sizeof totals);
     }
 }

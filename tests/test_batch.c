@@ -12,9 +12,6 @@ SUITE(batch);
 #define PLAN "mixkde experiment --scenario rings --separation 0.75,0.8 --n 400 --method single,kmeans --seed 5 --quiet"
 #define WHOLE PLAN " --reps 60 --threads 1 --out whole"
 #define SAME_AS_WHOLE "cmp r/results.csv whole/results.csv && cmp r/replications.csv whole/replications.csv"
-#define MPIRUN                                                                                                         \
-    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_btl=self,vader "                               \
-    "OMPI_MCA_oob_tcp_if_include=lo ASAN_OPTIONS=detect_leaks=0 exec mpirun --oversubscribe --bind-to none"
 
 enum { HEADER_LINES = 25 };
 
@@ -152,13 +149,6 @@ Test(batch, the_budget_limits_the_workers_and_a_dry_run_writes_nothing) {
     SHELL(1, PLAN " --n 1e8 --memory 1G --out r");
     MENTIONS(read_file("stderr"), "GiB of memory");
     cr_assert_neq(access("r", F_OK), 0);
-}
-
-static void need_ranks(void) {
-    if (access(MIXKDE_BINARY_DIR "/libmixkde-mpi.so", F_OK) != 0 || wait_for(start_shell("command -v mpirun")) != 0) {
-        fputs("back end unavailable: MPI\n", stderr);
-        cr_skip_test("built without MPI");
-    }
 }
 
 SUITE(ranks);

@@ -25,14 +25,13 @@ static link_counts check_links(job_state *job, const point_set *points, int32_t 
     bool *proved = NEW(bool, n);
     link_counts counts = {0};
     link_request request = {.floor = NEW(double, n), .links = NEW(point_pair, (int64_t)range_size * MOST_LINKS)};
-    search.engine = job->cpu;
-    OK(job->cpu->search_open(&job->run, points, SEARCH_TREE, &search.state));
+    OK(search_by_tree(job, points, SEARCH_TREE, &search));
     const int32_t *row = search.state->row;
     for (int32_t p = 0; p < n; p++)
         position[row[p]] = p;
     for (int32_t first = 0; first < n; first += range_size) {
         request.range = (position_range){first, LESSER(range_size, n - first)};
-        const int32_t count = job->cpu->search_links(search.state, &request);
+        const int32_t count = search.engine->search_links(search.state, &request);
         for (const point_pair *link = request.links; link < request.links + count; link++)
             NEAR(link->squared, edge_between(points, row[link->a], row[link->b]).squared, 0);
         for (int32_t i = 0; i < 2 * (n - 1); i++) {

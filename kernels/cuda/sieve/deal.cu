@@ -120,7 +120,8 @@ class pair_dealer {
 
     void start(card_worker &worker) {
         pair_chunk &next = waiting.front();
-        worker.chunk = {next.first, std::min(next.count, held.chunk)};
+        const auto cards = static_cast<int32_t>(held.cards.size());
+        worker.chunk = {next.first, std::min({next.count, held.chunk, (request.count - 1) / (2 * cards - 1) + 1})};
         next = {next.first + worker.chunk.count, next.count - worker.chunk.count};
         if (!next.count)
             waiting.pop_front();

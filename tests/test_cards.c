@@ -1,0 +1,242 @@
+/* Emulated cards that are small, many or faulty. tests/emulation/settings.h has their variables. */
+#include "host/geometry/cuts.h"
+#include "host/geometry/resident.h"
+#include "host/geometry/search.h"
+#include "tests/shapes.h"
+#include "tests/support.h"
+
+#include <dlfcn.h>
+#include <jansson.h>
+#include <stdlib.h>
+
+#define WITH_DRIVER "LD_LIBRARY_PATH=" MIXKDE_BINARY_DIR "/driver "
+#define COUNTED "MIXKDE_EMULATE_COUNTS=counts.json "
+#define MAKE_BLOBS "mixkde simulate blobs --n 2600 --dim 80 --groups 4 --separation 5 --out in.npy"
+#define TREE "mixkde cluster in.npy --x 1:80 --groups 4 --method single --tree "
+
+static double count_of(const char *name) {
+    json_t *counts = json_load_file("counts.json", 0, NULL);
+    cr_assert(counts);
+    const double count = json_number_value(json_object_get(counts, name));
+    json_decref(counts);
+    return count;
+}
+
+static double *linkage_of(job_state *job, const point_set *points, mixkde_status *status) {
+    spanning_tree tree;
+    job_state on_cpu = *job;
+    double *linkage = NEW(double, 4 * (int64_t)points->n);
+    on_cpu.backend = job->cpu;
+    *status = build_tree(job, &test_pool, points, SEARCH_PRODUCTS, &tree);
+    if (*status == MIXKDE_OK)
+        OK(tree_linkage(&on_cpu, &tree, 1, linkage));
+    return linkage;
+}
+
+/* Returns the warnings. */
+static const warning_list *check_tree(job_state *job, const point_set *points) {
+    mixkde_status status = MIXKDE_OK;
+    const double *wanted = linkage_of(test_job("backend=cpu"), points, &status);
+    job->warnings = NEW(warning_list, 1);
+    const double *got = linkage_of(job, points, &status);
+    OK(status);
+    cr_assert_arr_eq(got, wanted, 4 * sizeof(double) * (size_t)points->n);
+    return job->warnings;
+}
+
+SUITE(cards);
+
+Test(cards, codes_that_do_not_fit_are_streamed) {
+    job_state *job = test_job("");
+    const point_set points = make_points(job, NORMAL, 1100, 700).points;
+    job->run.tile = 32;
+    setenv("MIXKDE_EMULATE_MEMORY", "700000", 1); /* less than the codes */
+    cr_assert_eq(check_tree(job, &points)->count, 0);
+}
+
+Test(cards, points_that_do_not_fit_are_streamed) {
+    enum { N = 900, D = 50, CENTRES = 7, ASKED = 300 };
+    job_state *job = test_job("");
+    const point_set points = make_points(job, OFFSET, N, D).points;
+    int32_t rows[ASKED];
+    const centre_request request = {points.x,           CENTRES,           rows, ASKED, NEW(int32_t, ASKED),
+                                    NEW(double, ASKED), NEW(double, ASKED)};
+    double *squared = NEW(double, N *CENTRES);
+    SCOPED_RESIDENT(resident, job, &points);
+    setenv("MIXKDE_EMULATE_MEMORY", "100000", 1);
+    for (int i = 0; i < ASKED; i++)
+        rows[i] = i * 7 % N;
+    OK(resident_open(&resident));
+    OK(resident_distances(&resident, points.x, CENTRES, squared));
+    OK(resident_nearest(&resident, &request));
+    for (int32_t i = 0; i < N * CENTRES; i++)
+        NEAR(squared[i], edge_between(&points, i / N, i % N).squared, 0);
+    for (int i = 0; i < ASKED; i++) {
+        NEAR(request.first[i], squared[request.nearest[i] * N + rows[i]], 0);
+        for (int c = 0; c < CENTRES; c++)
+            cr_assert_geq(squared[c * N + rows[i]], c == request.nearest[i] ? request.first[i] : request.second[i]);
+    }
+}
+
+Test(cards, every_card_takes_part_and_one_that_fails_is_left_out) {
+    static const char *const faults[] = {"image", "memory:20", "launch:30"};
+    setenv("MIXKDE_EMULATE_CARDS", "3", 1);
+    const point_set points = make_points(test_job(""), NORMAL, 900, 70).points;
+    cr_assert_eq(check_tree(test_job(""), &points)->count, 0);
+    for (int i = 0; i < COUNT_OF(faults); i++) {
+        setenv("MIXKDE_EMULATE_FAULT", faults[i], 1);
+        MENTIONS(check_tree(test_job(""), &points)->text[0], "device 2 was left out");
+    }
+}
+
+Test(cards, the_callers_card_stays_current) {
+    setenv("MIXKDE_EMULATE_CARDS", "3", 1);
+    void *module = dlopen(MIXKDE_BINARY_DIR "/libmixkde-cuda.so", RTLD_NOW | RTLD_NODELETE);
+    int (*set_card)(int) = NULL, (*get_card)(int *) = NULL, card = 0;
+    mixkde_tree *tree = NULL;
+    cr_assert(module);
+    *(void **)&set_card = dlsym(module, "cudaSetDevice");
+    *(void **)&get_card = dlsym(module, "cudaGetDevice");
+    set_card(2);
+    OK(mixkde_tree_build(normal_values(1, 9000), 300, 30, options_from(""), &tree, &test_error));
+    mixkde_tree_free(tree);
+    get_card(&card);
+    cr_assert_eq(card, 2);
+    dlclose(module);
+}
+
+Test(cards, tensor_cores_take_the_pass_and_the_walk_takes_few_dimensions) {
+    SHELL(0, "mixkde simulate blobs --n 8000 --dim 80 --separation 0.1 --out in.npy && " COUNTED TREE "--backend cuda");
+    cr_assert_gt(count_of("tensor_products"), 8000.0 * 8000 / 4 * 80);
+    SHELL(0, COUNTED "mixkde cluster in.npy --x 1:2 --groups 4 --method single --backend cuda");
+    cr_assert_eq(count_of("tensor_products") + count_of("byte_products") + count_of("float_products"), 0);
+    cr_assert_gt(count_of("launches"), 4);
+}
+
+Test(cards, a_direct_sum_is_cut_into_short_launches) {
+    SHELL(0, "mixkde simulate blobs --n 300000 --out in.npy && MIXKDE_EMULATE_ORDER=forward " COUNTED
+             "mixkde fit in.npy --y 1 --groups 1 --bandwidth 30 --tolerance 0 --grid 512 --backend cuda");
+    cr_assert_gt(count_of("most_exponentials_in_a_launch"), 1 << 26);
+    cr_assert_leq(count_of("most_exponentials_in_a_launch"), 1 << 27);
+}
+
+Test(cards, resamples_cost_no_uploads_and_give_the_bands_of_the_cpu) {
+    enum { N = 12000 };
+    static const char *const settings[] = {"groups=1 bandwidth=0.3 bands=0.9 resamples=70",
+                                           "groups=1 bandwidth=0.3 bands=0.9 resamples=70 bounds=-4.6:9",
+                                           "groups=1 bandwidth=0.3 bands=0.9 resamples=20 range=7:8"};
+    for (int i = 0; i < COUNT_OF(settings); i++) {
+        const mixkde_density *got = mixkde_result_density(
+                                 fit_arrays(NULL, 0, normal_values(3, N), NULL, N, settings[i]), 0, 1),
+                             *wanted = mixkde_result_density(
+                                 fit_arrays(NULL, 0, normal_values(3, N), NULL, N, TEXT("%s backend=cpu", settings[i])),
+                                 0, 1);
+        cr_assert_eq(got->grid, wanted->grid);
+        for (int64_t t = 0; t < got->grid; t++) {
+            NEAR(got->lower[t], wanted->lower[t], 1e-9 * wanted->upper[t] + (i < 2) * 1e-12);
+            NEAR(got->upper[t], wanted->upper[t], 1e-9 * wanted->upper[t] + (i < 2) * 1e-12);
+        }
+    }
+    SHELL(0, "mixkde simulate blobs --n 20000 --out in.npy && " COUNTED
+             "mixkde fit in.npy --y 1 --groups 1 --bandwidth 1 --bands 0.9 --resamples 200 --backend cuda");
+    cr_assert_lt(count_of("bytes_uploaded"), 10 * 8 * 20000);
+}
+
+SUITE(card_faults);
+
+/* As if the card had won its trial. */
+static job_state *job_on_auto(void) {
+    job_state *job = test_job("");
+    setenv("MIXKDE_GPU", "always", 1);
+    job->options.backend = MIXKDE_BACKEND_AUTO;
+    job->backend = job->cpu;
+    return job;
+}
+
+Test(card_faults, auto_gets_the_same_tree_whenever_the_card_fails) {
+    const point_set points = make_points(test_job(""), NORMAL, 600, 70).points;
+    for (int kind = 0; kind < 2; kind++)
+        for (int occasion = 1;; occasion += 1 + occasion / 2) {
+            unsetenv("MIXKDE_EMULATE_FAULT");
+            job_state *job = job_on_auto();
+            setenv("MIXKDE_EMULATE_FAULT", TEXT("%s:%d", kind ? "launch" : "memory", occasion), 1);
+            const warning_list *warnings = check_tree(job, &points);
+            cr_assert_eq(job->gpu_used, !warnings->count);
+            if (job->gpu_used) {
+                cr_assert_gt(occasion, 20);
+                break;
+            }
+            cr_assert_eq(warnings->count, 1);
+            MENTIONS(warnings->text[0], kind ? "timed out" : "out of memory");
+            cr_assert_str_empty(test_error.message);
+        }
+}
+
+Test(card_faults, auto_gets_the_same_neighbours) {
+    job_state *job = job_on_auto();
+    const point_set points = make_points(job, NORMAL, 400, 40).points;
+    neighbour_table wanted, got;
+    job->warnings = NEW(warning_list, 1);
+    OK(find_neighbours(test_job("backend=cpu"), &test_pool, &points, 5, &wanted));
+    setenv("MIXKDE_EMULATE_FAULT", "memory:8", 1);
+    OK(find_neighbours(job, &test_pool, &points, 5, &got));
+    cr_assert_arr_eq(got.row, wanted.row, sizeof *got.row * 400 * 5);
+    MENTIONS(job->warnings->text[0], "out of memory");
+}
+
+Test(card_faults, wrong_products_are_found_out) {
+    job_state *job = test_job(""), *on_auto = job_on_auto();
+    const point_set points = make_points(job, NORMAL, 600, 70).points;
+    mixkde_status status = MIXKDE_OK;
+    setenv("MIXKDE_EMULATE_FAULT", "products", 1);
+    linkage_of(job, &points, &status);
+    cr_assert_eq(status, MIXKDE_ERR_DEVICE);
+    MENTIONS(test_error.message, "filter");
+    test_error.message[0] = '\0';
+    MENTIONS(check_tree(on_auto, &points)->text[0], "filter");
+}
+
+Test(card_faults, without_integer_products_the_tree_is_the_same) {
+    job_state *job = test_job("");
+    const point_set points = make_points(job, NORMAL, 600, 70).points;
+    setenv("MIXKDE_EMULATE_FAULT", "integers:9", 1);
+    MENTIONS(check_tree(job, &points)->text[0], "does not multiply bytes");
+}
+
+Test(card_faults, an_old_failure_is_not_blamed) {
+    job_state *job = test_job("");
+    double keys[] = {2, 1};
+    setenv("MIXKDE_EMULATE_FAULT", "memory", 1);
+    cr_assert_eq(job->gpu->sort(&job->run, keys, NULL, 2), MIXKDE_ERR_MEMORY);
+    MENTIONS(job->gpu->device_failure(job->run.device), "out of memory");
+    unsetenv("MIXKDE_EMULATE_FAULT");
+    OK(job->gpu->sort(&job->run, keys, NULL, 2));
+    cr_assert_str_empty(job->gpu->device_failure(job->run.device));
+}
+
+Test(card_faults, a_card_that_cannot_be_used_shows) {
+    SHELL(1, WITH_DRIVER "MIXKDE_EMULATE_FAULT=image mixkde devices --test");
+    MENTIONS(read_file("stderr"), "no code for this card");
+    SHELL(1, "MIXKDE_EMULATE_CARDS=0 mixkde devices --test --backend cuda");
+    SHELL(0, WITH_DRIVER "MIXKDE_EMULATE_CARDS=0 mixkde devices --test");
+    SHELL(0, MAKE_BLOBS " && " WITH_DRIVER "MIXKDE_GPU=always MIXKDE_EMULATE_FAULT=image " TREE "--out r");
+    MENTIONS(read_file("r/summary.json"), "no code for this card");
+    SHELL(0, WITH_DRIVER "MIXKDE_GPU=always MIXKDE_EMULATE_CARDS=0 " TREE "--out r");
+    LACKS(read_file("r/summary.json"), "GPU");
+}
+
+SUITE(card_ranks);
+
+Test(card_ranks, a_rank_whose_card_fails_uses_its_cpu) {
+    static const char *const troubles[] = {"CARDS=0", "FAULT=memory:30", "FAULT=launch:8"};
+    need_ranks();
+    SHELL(0, MAKE_BLOBS " && " TREE "--backend cpu --out cpu");
+    for (int i = 0; i < COUNT_OF(troubles); i++) {
+        SHELL(0,
+              WITH_DRIVER "MIXKDE_GPU=always " MPIRUN " -n 1 " TREE "--out r : -n 1 env MIXKDE_EMULATE_%s " TREE
+                          "--out r",
+              troubles[i]);
+        SHELL(0, "cmp r/linkage.npy cpu/linkage.npy");
+        MENTIONS(read_file("r/summary.json"), "On rank 1, the CPU did the work");
+    }
+}
