@@ -79,7 +79,7 @@ Test(cards, points_that_do_not_fit_are_streamed) {
 }
 
 Test(cards, every_card_takes_part_and_one_that_fails_is_left_out) {
-    static const char *const faults[] = {"image", "memory:20", "launch:30"};
+    static const char *const faults[] = {"image", "memory:20", "launch:4"};
     setenv("MIXKDE_EMULATE_CARDS", "3", 1);
     const point_set points = make_points(test_job(""), NORMAL, 900, 70).points;
     cr_assert_eq(check_tree(test_job(""), &points)->count, 0);
@@ -217,6 +217,8 @@ Test(card_faults, an_old_failure_is_not_blamed) {
 Test(card_faults, a_card_that_cannot_be_used_shows) {
     SHELL(1, WITH_DRIVER "MIXKDE_EMULATE_FAULT=image mixkde devices --test");
     MENTIONS(read_file("stderr"), "no code for this card");
+    SHELL(1, "MIXKDE_EMULATE_FAULT=launch:3 mixkde devices --test --backend cuda");
+    MENTIONS(read_file("stdout"), "FAILED: the launch timed out");
     SHELL(1, "MIXKDE_EMULATE_CARDS=0 mixkde devices --test --backend cuda");
     SHELL(0, WITH_DRIVER "MIXKDE_EMULATE_CARDS=0 mixkde devices --test");
     SHELL(0, MAKE_BLOBS " && " WITH_DRIVER "MIXKDE_GPU=always MIXKDE_EMULATE_FAULT=image " TREE "--out r");

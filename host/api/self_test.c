@@ -34,6 +34,7 @@ static const struct test_case {
     {"k-means", centres_of, NORMAL, SMALL, 11, 0, false},
     {"mixture", mixture_of, NORMAL, SMALL, 5, 1e-6, false}, /* the others skip memberships below that */
     {"density", density_of, NORMAL, SMALL, 30, 1e-9, false},
+    {"density, direct sums", direct_density_of, NORMAL, SMALL, 5, 1e-12, false},
     {"bands", bands_of, NORMAL, SMALL, 20, 1e-9, false},
     {"cross-validation", bandwidth_of, NORMAL, SMALL, 3, 1e-3, false},
     {"near pairs", near_pairs_of, NORMAL, 7000, 100, 0, false},
@@ -47,6 +48,7 @@ static const struct test_case {
     {"tree", linkage_of, NORMAL, 5000, 128, 0, true},
     {"tree, clustered", linkage_of, CLUSTERED, 3000, 768, 0, true},
     {"k-means", centres_of, CLUSTERED, 5000, 32, 0, true},
+    {"density, direct sums", direct_density_of, NORMAL, 50000, 1, 1e-12, true},
     {"density", density_of, NORMAL, 1000000, 1, 1e-9, true},
 };
 

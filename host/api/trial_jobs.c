@@ -125,13 +125,22 @@ static void fill_places(double *t) {
         t[i] = 7.0 * i / PLACES - 3.5;
 }
 
-mixkde_status density_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+static mixkde_status estimate_to(job_state *job, memory_pool *pool, const point_set *points, double tolerance,
+                                 double *answers) {
     value_sample sample;
     double t[PLACES];
     fill_places(t);
     TRY(sample_from_column(job, pool, points->x, (int64_t)points->n * points->d, 1, "y", &sample));
-    job->options.tolerance = job->backend == &reference_backend ? 0 : 1e-9;
+    job->options.tolerance = tolerance;
     return estimate_density(job, pool, &sample, 0.1, t, PLACES, answers);
+}
+
+mixkde_status density_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    return estimate_to(job, pool, points, job->backend == &reference_backend ? 0 : 1e-9, answers);
+}
+
+mixkde_status direct_density_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    return estimate_to(job, pool, points, 0, answers);
 }
 
 mixkde_status bands_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
