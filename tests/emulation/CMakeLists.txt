@@ -27,3 +27,6 @@ add_library(mixkde_emulated_driver MODULE driver.c)
 set_target_properties(mixkde_emulated_driver PROPERTIES OUTPUT_NAME cuda SUFFIX .so.1
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/driver)
 add_dependencies(mixkde-cuda mixkde_emulated_driver)
+
+add_executable(mixkde_small_checks EXCLUDE_FROM_ALL small_checks.c)
+target_link_libraries(mixkde_small_checks PRIVATE mixkde_objects)
