@@ -7,6 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+from card_model import card_model
 from densities import bands, densities
 from groups import images, kinds, labelled, linear
 from harness import Bench
@@ -18,7 +19,7 @@ from trees import cliffs, clustered, gpu, trees
 SECTIONS = {
     section.__name__: section
     for section in (clustered, trees, cliffs, densities, jobs, kinds, labelled, images, linear, models, threading, gpu)
-    + (bands, overlap, strains, real_responses, correction_time)
+    + (bands, overlap, strains, real_responses, correction_time, card_model)
 }
 
 
