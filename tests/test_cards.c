@@ -242,3 +242,11 @@ Test(card_ranks, a_rank_whose_card_fails_uses_its_cpu) {
         MENTIONS(read_file("r/summary.json"), "On rank 1, the CPU did the work");
     }
 }
+
+Test(card_ranks, each_starts_only_its_own_card) {
+    need_ranks();
+    SHELL(0, MAKE_BLOBS " && MIXKDE_EMULATE_CARDS=2 " MPIRUN " -n 1 " TREE
+                        "--backend cuda --out r : -n 1 env " COUNTED TREE "--backend cuda --out r");
+    cr_assert_gt(count_of("blocks_on_other_cards"), 2);
+    cr_assert_eq(count_of("contexts"), 1);
+}

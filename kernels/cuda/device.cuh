@@ -40,7 +40,11 @@ struct device_state : work_lane {
 // On the current card. It throws if this build has no code for it.
 void start_card(device_state &card);
 
-// Makes a card the thread's current one, and then gives the caller's back.
+// Whether this process has started to use the card.
+bool has_context(int ordinal);
+
+// Makes a card the thread's current one, and then gives the caller's back. A caller that has never used CUDA seems to
+// have card 0, and choosing that would take memory there for every rank.
 class card_scope {
   public:
     explicit card_scope(int ordinal) : own(ordinal), callers(ordinal) {
@@ -50,7 +54,7 @@ class card_scope {
     card_scope(const card_scope &) = delete;
     card_scope &operator=(const card_scope &) = delete;
     ~card_scope() {
-        if (callers != own)
+        if (callers != own && has_context(callers))
             cudaSetDevice(callers);
     }
     cudaError_t result;

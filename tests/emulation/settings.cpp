@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <map>
+#include <set>
 
 namespace emulation {
 namespace {
@@ -24,6 +25,8 @@ struct count_table : std::map<std::string, unsigned long long> {
         file << "\"cards\": " << card_count() << "\n}\n";
     }
 } counts;
+
+std::set<int> started_cards;
 
 } // namespace
 
@@ -68,6 +71,13 @@ void raise_count(const char *name, unsigned long long value) {
 
 } // namespace emulation
 
+namespace mixkde {
+bool has_context(int ordinal) {
+    const emulation::locked held(emulation::lock);
+    return emulation::started_cards.count(ordinal);
+}
+} // namespace mixkde
+
 const char *cudaGetErrorString(cudaError_t error) {
     static const char *const texts[] = {"no error",
                                         "memory or a stream of the host or of another card was used",
@@ -102,6 +112,8 @@ __attribute__((visibility("default"))) cudaError_t cudaGetDevice(int *ordinal) {
 __attribute__((visibility("default"))) cudaError_t cudaSetDevice(int ordinal) {
     if (ordinal < 0 || ordinal >= emulation::card_count())
         return cudaErrorInvalidValue;
+    const emulation::locked held(emulation::lock);
+    emulation::add_count("contexts", emulation::started_cards.insert(ordinal).second);
     emulation::here.card = ordinal;
     return cudaSuccess;
 }
