@@ -25,9 +25,9 @@ static mixkde_status run_check(job_state *job, const backend *engine, int check,
     job->error = callers;
     if (status == MIXKDE_ERR_CANCELLED)
         return status;
-    const bool on_device = engine == job->gpu;
-    char none[1] = "", *notice = on_device ? engine->device_notice(job->run.device) : none;
-    const char *fault = on_device ? engine->device_failure(job->run.device) : "";
+    char notice[DEVICE_TEXT_BYTES];
+    gpu_take_notice(job, notice);
+    const char *fault = engine == job->gpu ? engine->device_failure(job->run.device) : "";
     error.message[strcspn(error.message, ";")] = '\0'; /* its advice is to run this */
     device.check = outcome.name;
     device.difference = status == MIXKDE_OK ? outcome.difference : NAN;
@@ -40,7 +40,6 @@ static mixkde_status run_check(job_state *job, const backend *engine, int check,
     device.cpu_seconds = outcome.cpu_seconds;
     tour->all_passed = tour->all_passed && device.passed;
     tour->visit(tour->user, &device);
-    *notice = '\0';
     return MIXKDE_OK;
 }
 

@@ -50,9 +50,9 @@ void gpu_give_up(job_state *job, const char *reason) {
 }
 
 bool gpu_hands_over(job_state *job, mixkde_status status) {
-    if (job->options.backend != MIXKDE_BACKEND_AUTO || !job->gpu || job->gpu_loss[0])
+    if (job->options.backend != MIXKDE_BACKEND_AUTO || !job->gpu)
         return false;
-    const char *failure = job->gpu->device_failure(job->run.device);
+    const char *failure = job->gpu_loss[0] ? "" : job->gpu->device_failure(job->run.device);
     if (status != MIXKDE_ERR_DEVICE && (status != MIXKDE_ERR_MEMORY || !*failure))
         return false;
     const bool worded = job->error && job->error->message[0];
@@ -68,13 +68,18 @@ bool gpu_hands_over(job_state *job, mixkde_status status) {
     return true;
 }
 
+void gpu_take_notice(const job_state *job, char notice[DEVICE_TEXT_BYTES]) {
+    char none[1] = "", *held = job->gpu ? job->gpu->device_notice(job->run.device) : none;
+    write_message(notice, DEVICE_TEXT_BYTES, "%s", held);
+    *held = '\0';
+}
+
 void gpu_report_notice(const job_state *job) {
-    char *notice = job->gpu ? job->gpu->device_notice(job->run.device) : NULL;
-    if (!notice || !*notice)
-        return;
-    job_warn(job, "The GPU's answer is exact, but was slower than it could be: %s. Run `mixkde devices --test`.",
-             notice);
-    *notice = '\0';
+    char notice[DEVICE_TEXT_BYTES];
+    gpu_take_notice(job, notice);
+    if (*notice)
+        job_warn(job, "The GPU's answer is exact, but was slower than it could be: %s. Run `mixkde devices --test`.",
+                 notice);
 }
 
 static bool timed(job_state *job, trial_work *work, const backend *engine, const point_set *points, double *answers,

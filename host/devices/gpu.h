@@ -21,7 +21,8 @@ bool gpu_wins(job_state *job, const point_set *points, trial_work *work, double 
 void gpu_give_up(job_state *job, const char *reason);
 /* Under `auto`, gives the GPU up if this is its failure. The caller then does the work again. */
 bool gpu_hands_over(job_state *job, mixkde_status status);
-/* Warns of anything that the GPU has worked around. */
+/* What the GPU has worked around since the last of these calls. The second warns of it. */
+void gpu_take_notice(const job_state *job, char notice[DEVICE_TEXT_BYTES]);
 void gpu_report_notice(const job_state *job);
 
 #endif

@@ -1,6 +1,7 @@
 /* What rank 0 (sharing.h) and the ranks that serve it (serving.h) say during a pass. A rank gets a header, answers with
  * a status, and gets the points. From then on it reports a status and its edges, and gets a task, until it fails or is
- * dismissed. Its first report holds its part of the draft. */
+ * dismissed. Its first report holds its part of the draft. After MIXKDE_ERR_DEVICE it says whether its pass is
+ * disproved. */
 #ifndef HOST_GEOMETRY_SIFT_MESSAGES_H
 #define HOST_GEOMETRY_SIFT_MESSAGES_H
 
@@ -24,6 +25,7 @@ typedef struct pass_task {
 typedef struct pass_report {
     int32_t edges;
     char gpu_loss[DEVICE_TEXT_BYTES]; /* why the rank has turned to its CPU, if it has */
+    char notice[DEVICE_TEXT_BYTES];   /* what its GPU has worked around since the last report */
 } pass_report;
 
 /* The edges come in pieces, so that they can be taken off the link even when there is no room for them. */

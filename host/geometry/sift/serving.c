@@ -30,7 +30,8 @@ static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_hea
 
 static mixkde_status send_light(sift_pass *pass) {
     edge_list *light = &pass->light;
-    pass_report report = {light->count, ""};
+    pass_report report = {.edges = light->count};
+    gpu_take_notice(pass->job, report.notice);
     memcpy(report.gpu_loss, pass->job->gpu_loss, sizeof report.gpu_loss);
     TRY(team_send(pass->job, 0, &report, sizeof report));
     for (int32_t first = 0; first < light->count; first += PIECE_EDGES)
@@ -98,7 +99,8 @@ static mixkde_status serve(job_state *job, pass_header header) {
             return MIXKDE_OK;
         status = do_task(&pass, task);
     }
-    return team_send_status(job, status);
+    TRY(team_send_status(job, status));
+    return status == MIXKDE_ERR_DEVICE ? team_send(job, 0, &pass.disproved, sizeof pass.disproved) : MIXKDE_OK;
 }
 
 mixkde_status serve_pass(job_state *job) {

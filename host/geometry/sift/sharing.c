@@ -13,7 +13,7 @@ typedef struct pass_dealer {
     pass_task *task;   /* that each has yet to report on */
     pass_checkpoint *checkpoint;
     mixkde_status status;
-    bool has_warned; /* of a rank without a GPU */
+    bool warned_of_loss, warned_of_notice;
 } pass_dealer;
 
 static void note_failure(pass_dealer *dealer, mixkde_status status) {
@@ -45,15 +45,22 @@ static mixkde_status hand_out(pass_dealer *dealer) {
     return MIXKDE_OK;
 }
 
+static void warn_of_gpu(pass_dealer *dealer, int32_t rank, const pass_report *report) {
+    if (report->gpu_loss[0] && !dealer->warned_of_loss && dealer->pass->input.engine != dealer->pass->job->cpu)
+        job_warn(dealer->pass->job, "On rank %d, the CPU did the work that was meant for the GPU: %s.", rank,
+                 report->gpu_loss);
+    if (report->notice[0] && !dealer->warned_of_notice)
+        job_warn(dealer->pass->job, "On rank %d, the GPU was slower than it could be: %s.", rank, report->notice);
+    dealer->warned_of_loss |= report->gpu_loss[0] != 0;
+    dealer->warned_of_notice |= report->notice[0] != 0;
+}
+
 static mixkde_status receive_light(pass_dealer *dealer, int32_t rank) {
     edge_list *light = &dealer->pass->light;
     tree_edge discarded[PIECE_EDGES];
     pass_report report;
     TRY(team_receive(dealer->pass->job, rank, &report, sizeof report));
-    if (report.gpu_loss[0] && !dealer->has_warned && dealer->pass->input.engine != dealer->pass->job->cpu)
-        job_warn(dealer->pass->job, "On rank %d, the CPU did the work that was meant for the GPU: %s.", rank,
-                 report.gpu_loss);
-    dealer->has_warned |= report.gpu_loss[0];
+    warn_of_gpu(dealer, rank, &report);
     note_failure(dealer, reserve_edges(light, report.edges));
     for (int32_t piece, count = report.edges; (piece = LESSER(count, PIECE_EDGES)) > 0; count -= piece) {
         const bool kept = dealer->status == MIXKDE_OK;
@@ -68,8 +75,10 @@ static mixkde_status receive_light(pass_dealer *dealer, int32_t rank) {
 static mixkde_status receive_report(pass_dealer *dealer, int32_t rank, bool *awaits_task) {
     const mixkde_status theirs = team_receive_status(dealer->pass->job, rank);
     note_failure(dealer, theirs);
-    /* Under `auto` a rank gets over any other failure of its GPU. */
-    dealer->pass->disproved |= theirs == MIXKDE_ERR_DEVICE && dealer->pass->job->options.backend == MIXKDE_BACKEND_AUTO;
+    bool disproved = false;
+    if (theirs == MIXKDE_ERR_DEVICE)
+        TRY(team_receive(dealer->pass->job, rank, &disproved, sizeof disproved));
+    dealer->pass->disproved |= disproved;
     dealer->busy--;
     *awaits_task = theirs == MIXKDE_OK;
     return *awaits_task ? receive_light(dealer, rank) : MIXKDE_OK;
