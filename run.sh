@@ -15,7 +15,7 @@ build() {
     shift
     need_packages gcc g++ make cmake zlib1g-dev libfast-float-dev libeigen3-dev libspectra-dev \
         libarchive-dev libexpat1-dev libreadstat-dev
-    cmake -B "$folder" --log-level=WARNING "$@" >/dev/null
+    cmake -B "$folder" --log-level=WARNING "$@" >/dev/null || return
     echo "Building in $folder/" >&2
     cmake --build "$folder" --parallel "$(nproc)" >/dev/null
 }
@@ -55,7 +55,8 @@ test)
     need_packages libcriterion-dev libjansson-dev libsimde-dev libxml2-utils zip bzip2 xz-utils zstd
     if has_card && has_nvcc; then
         build_for_here build-test ON
-        build-test/mixkde devices --test --backend cuda # else the GPU's tests would be skipped
+        build-test/mixkde devices --test --backend cuda
+        export MIXKDE_TEST_NEEDS_GPU=1
     else
         has_nvcc || need_packages libthrust-dev
         has_card && echo "This machine has a GPU but no CUDA toolkit, so the GPU is NOT tested, only emulated." >&2
@@ -64,9 +65,8 @@ test)
     ctest --test-dir build-test --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
     ;;
 gpu)
-    has_card || { echo "nvidia-smi lists no GPU; install NVIDIA's driver first." >&2 && exit 1; }
-    build_for_here build ON
-    { nvidia-smi && build/mixkde devices --test --backend cuda --quiet; } 2>&1 | tee gpu-report.txt
+    { nvidia-smi && build_for_here build ON && build/mixkde devices --test --backend cuda --quiet; } 2>&1 |
+        tee gpu-report.txt
     ;;
 bench)
     need_packages r-cran-kernlab time dataset-fashion-mnist

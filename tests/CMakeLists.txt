@@ -77,6 +77,7 @@ foreach(suite tree sieve links density methods every_method matrix device_mixtur
     endforeach()
   else()
     add_suite(${suite}.cuda ${suite} MIXKDE_TEST_BACKEND=cuda)
+    set_property(TEST ${suite}.cuda PROPERTY RESOURCE_LOCK gpu)
   endif()
 endforeach()
 if(MIXKDE_CUDA STREQUAL EMULATE)

@@ -76,6 +76,7 @@ job_state *test_job(const char *settings) {
     job_state *job = jobs[job_count++] = NEW(job_state, 1);
     if (job_start(job, options_from(settings), &test_error) != MIXKDE_OK) {
         MENTIONS(test_error.message, on_cuda() ? "CUDA back end cannot be used" : "MIXKDE_CPU");
+        cr_assert(!on_cuda() || !getenv("MIXKDE_TEST_NEEDS_GPU"), "%s", test_error.message);
         fprintf(stderr, "back end unavailable: %s\n", test_error.message);
         cr_skip_test("back end unavailable");
     }

@@ -1,22 +1,31 @@
 # Enables CUDA, or sets `no_cuda` to the reason why not. `nvcc` is set if there is one at all.
 set(least_version 11.8) # for cudaLaunchKernelEx
 
+function(read_version)
+  execute_process(COMMAND ${ARGN} --version OUTPUT_VARIABLE banner ERROR_QUIET)
+  string(REGEX MATCH "release ([0-9]+\\.[0-9]+)" banner "${banner}")
+  set(version "${CMAKE_MATCH_1}" PARENT_SCOPE)
+endfunction()
+
 if(CMAKE_CUDA_COMPILER)
   set(nvcc ${CMAKE_CUDA_COMPILER})
 elseif(DEFINED ENV{CUDACXX})
   separate_arguments(nvcc UNIX_COMMAND "$ENV{CUDACXX}")
 elseif(NOT CMAKE_CROSSCOMPILING)
-  find_program(MIXKDE_NVCC nvcc HINTS ENV CUDA_PATH /usr/local/cuda PATH_SUFFIXES bin)
-  set(nvcc ${MIXKDE_NVCC})
+  # Anew each time, and past one that is too old: a distribution's nvcc is in PATH, and NVIDIA's may not be.
+  find_program(first_nvcc nvcc HINTS ENV CUDA_PATH PATHS /usr/local/cuda PATH_SUFFIXES bin NO_CACHE)
+  set(nvcc ${first_nvcc})
+  read_version(${nvcc})
+  if(version AND version VERSION_LESS least_version AND EXISTS /usr/local/cuda/bin/nvcc)
+    set(nvcc /usr/local/cuda/bin/nvcc)
+  endif()
 endif()
 if(NOT nvcc)
   set(no_cuda "no nvcc was found")
   return()
 endif()
 
-execute_process(COMMAND ${nvcc} --version OUTPUT_VARIABLE banner ERROR_QUIET)
-string(REGEX MATCH "release ([0-9]+\\.[0-9]+)" banner "${banner}")
-set(version ${CMAKE_MATCH_1})
+read_version(${nvcc})
 if(version AND version VERSION_LESS least_version)
   set(no_cuda "${nvcc} is of CUDA ${version}, and mixkde needs ${least_version} or later")
   return()
