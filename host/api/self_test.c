@@ -42,7 +42,7 @@ static const struct test_case {
     {"near pairs, 16 bits", fine_near_pairs_of, NORMAL, 1000, 1100, 0, false},
     {"neighbours", neighbours_of, NORMAL, 8500, 26, 0, false},
     {"nearest group", attachments_of, NORMAL, 4500, 26, 0, false},
-    {"mixture", mixture_of, NORMAL, 20000, 7, 0, false},
+    {"mixture", mixture_of, NORMAL, 20000, 7, 0, true},
     {"bands", bands_of, NORMAL, 20000, 5, 1e-9, false},
     {"tree", linkage_of, NORMAL, 40000, 3, 0, true},
     {"tree", linkage_of, NORMAL, 5000, 128, 0, true},

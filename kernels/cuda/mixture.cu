@@ -101,11 +101,10 @@ __global__ void add_moments(step_view step, int64_t first_block, int64_t count) 
     const double *weights = (sum ? step.pull : step.share) + g * n, *mean = request.components[g].mean;
     double *kept = step.sums + blockIdx.y * (request.count * each * STRANDS) + thread_number(),
            total = first_block ? *kept : 0;
+#pragma unroll 8 // so that the loads overlap
     for (int64_t row = begin * BLOCK_ROWS + thread_number() % STRANDS; row < LESSER(end * BLOCK_ROWS, n);
          row += STRANDS) {
         double term = weights[row];
-        if (term == 0)
-            continue;
         term = place >= 0 ? term * (step.columns[a * n + row] - mean[a]) : term;
         total += place > 0 ? term * (step.columns[b * n + row] - mean[b]) : term;
     }
