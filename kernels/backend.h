@@ -20,8 +20,8 @@ enum { BACKEND_ABI = 6, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES
 
 typedef struct kernel_run {
     int32_t threads;
-    int32_t tile;                                 /* points along a tile's side; 0 lets the back end choose */
-    void *device;                                 /* from device_open */
+    int32_t tile; /* for tests, points along a tile's side; 0 lets the back end choose */
+    void *device; /* from device_open */
     bool (*advance)(void *user, double fraction); /* calling thread only; false cancels */
     void *user;
 } kernel_run;

@@ -43,6 +43,7 @@ static const struct test_case {
     {"neighbours", neighbours_of, NORMAL, 8500, 26, 0, false},
     {"nearest group", attachments_of, NORMAL, 4500, 26, 0, false},
     {"mixture", mixture_of, NORMAL, 20000, 7, 0, true},
+    {"distances", distances_of, FAR_CLUMPS, 20000, 19, 0, false},
     {"bands", bands_of, NORMAL, 20000, 5, 1e-9, false},
     {"tree", linkage_of, NORMAL, 40000, 3, 0, true},
     {"tree", linkage_of, NORMAL, 5000, 128, 0, true},

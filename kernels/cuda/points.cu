@@ -57,6 +57,7 @@ mixkde_status points_upload(const kernel_run *run, const point_set *points, void
     return guarded(run, [&](const device_state &device) {
         auto held = std::make_unique<held_points>();
         held->piece = fitting(free_bytes() / 3, static_cast<int64_t>(sizeof(double)) * (points->d + 3));
+        held->piece = run->tile ? std::min<int64_t>(held->piece, 4 * run->tile) : held->piece;
         if (held->piece >= points->n)
             held->columns = upload_columns(device, points, nullptr, points->n);
         *resident = held.release();

@@ -48,8 +48,8 @@ void send_page(sieve_card &card, const coded_points &coded, code_page &page, int
 
 } // namespace
 
-// Both lanes' tiles take three quarters of the cache. Each kind of working room takes at most a sixteenth of the free
-// memory, and the codes three quarters of the rest.
+// Both lanes' tiles take three quarters of a large cache, and overflow a small one. Each kind of working room takes at
+// most a sixteenth of the free memory, and the codes three quarters of the rest.
 sieve_plan plan_sieve(const kernel_run *run, const device_state &device, const coded_points &coded) {
     sieve_plan plan{};
     for (const code_block *block = coded.blocks; block < coded.blocks + coded.block_count; block++)
@@ -77,6 +77,7 @@ sieve_plan plan_sieve(const kernel_run *run, const device_state &device, const c
                   slots = (unused - others) * 3 / 4 / bytes;
     plan.page = slots >= coded.slots ? rounded_up(coded.slots, plan.strip)
                                      : fitting(slots / 2 - plan.longest, plan.strip) * plan.strip;
+    plan.page = run->tile ? std::min(plan.page, 2 * plan.strip) : plan.page;
     return plan;
 }
 
