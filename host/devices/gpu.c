@@ -50,7 +50,7 @@ void gpu_give_up(job_state *job, const char *reason) {
 }
 
 bool gpu_hands_over(job_state *job, mixkde_status status) {
-    if (job->options.backend != MIXKDE_BACKEND_AUTO || !job->gpu)
+    if (job->options.backend != MIXKDE_BACKEND_AUTO || !job->gpu || status == MIXKDE_OK)
         return false;
     const char *failure = job->gpu_loss[0] ? "" : job->gpu->device_failure(job->run.device);
     if (status != MIXKDE_ERR_DEVICE && (status != MIXKDE_ERR_MEMORY || !*failure))
