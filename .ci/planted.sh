@@ -60,7 +60,7 @@ cp plain/mixkde_small_checks watched
 
 race_test
 race='SUMMARY.*data race'
-plant watched race_test "$race" sieve/products.cu 's/atomicAdd\(view.found, 1ULL\)/(*view.found)++/'
+plant watched race_test "$race" sieve/products.cu 's/atomicAdd\(&view.tally->hits, 1ULL\)/view.tally->hits++/'
 plant watched race_test "$race" search_all.cu 's/load_relaxed\(keys\[slot\]\)/keys[slot]/'
 plant watched race_test "$race" moments.cu '/__syncthreads/d'
 

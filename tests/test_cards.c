@@ -184,16 +184,48 @@ Test(card_faults, auto_gets_the_same_neighbours) {
     MENTIONS(job->warnings->text[0], "out of memory");
 }
 
-Test(card_faults, wrong_products_are_found_out) {
-    job_state *job = test_job(""), *on_auto = job_on_auto();
-    const point_set points = make_points(job, NORMAL, 600, 70).points;
-    mixkde_status status = MIXKDE_OK;
-    setenv("MIXKDE_EMULATE_FAULT", "products", 1);
-    linkage_of(job, &points, &status);
-    cr_assert_eq(status, MIXKDE_ERR_DEVICE);
-    MENTIONS(test_error.message, "filter");
-    test_error.message[0] = '\0';
-    MENTIONS(check_tree(on_auto, &points)->text[0], "filter");
+Test(card_faults, wrong_products_are_found_out_however_late) {
+    const point_set points = make_points(test_job(""), NORMAL, 600, 70).points;
+    for (int occasion = 1;; occasion += 3) {
+        job_state *job = job_on_auto();
+        setenv("MIXKDE_EMULATE_FAULT", TEXT("products:%d", occasion), 1);
+        const warning_list *warnings = check_tree(job, &points);
+        if (!warnings->count) {
+            cr_assert_gt(occasion, 10);
+            break;
+        }
+        MENTIONS(warnings->text[0], "wrong products");
+    }
+}
+
+static const backend *honest;
+static bool hides_pairs; /* else it overstates their distances */
+
+static void take_falsely(void *user, int thread, const point_pair *hits, int32_t count) {
+    const sieve_request *request = user;
+    for (int32_t i = 0; i < count; i += 1 + hides_pairs)
+        request->take(request->user, thread,
+                      &(point_pair){hits[i].a, hits[i].b, hits[i].squared * (hides_pairs ? 1 : 1.1)}, 1);
+}
+
+/* The draft's pairs have no margin, and are left alone. */
+static mixkde_status lying_sieve(const kernel_run *run, const coded_points *coded, void *resident,
+                                 const sieve_request *request) {
+    const sieve_request relayed = {request->reach, request->pairs, request->count, take_falsely, (void *)request};
+    return honest->sieve(run, coded, resident, request->pairs[0].margin > 0 ? &relayed : request);
+}
+
+Test(card_faults, the_host_finds_out_a_sieve_that_lies) {
+    const point_set points = make_points(test_job(""), NORMAL, 600, 70).points;
+    for (int trial = 0; trial < 2; trial++) {
+        job_state *job = job_on_auto();
+        backend *lying = NEW(backend, 1);
+        *lying = *(honest = job->gpu);
+        lying->sieve = lying_sieve;
+        job->gpu = lying;
+        hides_pairs = trial;
+        MENTIONS(check_tree(job, &points)->text[0], hides_pairs ? "missed pairs" : "broke its bound");
+    }
 }
 
 Test(card_faults, without_integer_products_the_tree_is_the_same) {

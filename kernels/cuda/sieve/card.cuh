@@ -33,6 +33,10 @@ struct sieve_plan {
     int64_t staged;
 };
 
+struct sieve_tally {
+    unsigned long long hits, wrong_products;
+};
+
 // What kernels see. A slot's codes are at (slot - origin) * quads.
 struct sieve_view {
     const code_block *blocks;
@@ -47,7 +51,8 @@ struct sieve_view {
     uint8_t *live;
     const int32_t *listed; // numbers of pairs, in the order of the launches
     point_pair *hits;
-    unsigned long long *found, room;
+    sieve_tally *tally;
+    unsigned long long room;
 };
 
 // The product of slots r and c is at (r - first_row) * columns + c - first_column.
@@ -81,7 +86,7 @@ struct sieve_card {
     device_array<uint8_t> live;
     device_array<int32_t> listed, products[2];
     device_array<point_pair> hits;
-    device_array<unsigned long long> found;
+    device_array<sieve_tally> tally;
     device_array<uint32_t> staged;
     code_page pages[2];
 

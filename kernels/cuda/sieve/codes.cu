@@ -85,7 +85,7 @@ sieve_card::sieve_card(device_state &card, const coded_points &coded, const siev
     : device(card), plan(planned), blocks(card, coded.blocks, coded.block_count),
       centres(card, coded.centres, int64_t{coded.block_count} * coded.d), reach(coded.n),
       norms(card, coded.norms, coded.slots), pairs(plan.chunk), frames(plan.chunk),
-      sides(int64_t{plan.chunk} * PAIR_PLACES), live(plan.chunk), listed(plan.chunk), hits(plan.room), found(1),
+      sides(int64_t{plan.chunk} * PAIR_PLACES), live(plan.chunk), listed(plan.chunk), hits(plan.room), tally(1),
       staged(plan.staged * coded.words) {
     for (int lane = 0; lane < 2 && plan.width; lane++)
         products[lane] = device_array<int32_t>(tile_entries(plan));
@@ -117,7 +117,7 @@ sieve_view sieve_card::view_for(const coded_points &coded, int64_t row_page, int
             live.get(),
             listed.get(),
             hits.get(),
-            found.get(),
+            tally.get(),
             static_cast<unsigned long long>(plan.room)};
 }
 

@@ -2,6 +2,7 @@
 // blocks. cuBLAS multiplies tiles on the tensor cores, in two lanes, so that one is read while the next is multiplied.
 // Loose pairs and fine codes are multiplied on the ordinary cores. Both ways are exact.
 #include "kernels/cuda/sieve/card.cuh"
+#include "kernels/draws.h"
 
 namespace mixkde {
 namespace {
@@ -42,11 +43,39 @@ struct pair_square {
         const float bracket = of_column.term - static_cast<float>(product) + of_row.term;
         if (bracket >= fmaxf(of_row.limit, of_column.limit) || (first_row == first_column && r >= c))
             return;
-        const unsigned long long place = atomicAdd(view.found, 1ULL);
+        const unsigned long long place = atomicAdd(&view.tally->hits, 1ULL);
         if (place < view.room)
             view.hits[place] = {first_row + r, first_column + c, squared_from_bracket(&view.frames[pair], bracket)};
     }
 };
+
+template <bool FINE> __device__ int add_products(int sum, uint32_t a, uint32_t b) {
+    if constexpr (FINE)
+        return sum + code_in_word(a, 0, true) * code_in_word(b, 0, true) +
+               code_in_word(a, 1, true) * code_in_word(b, 1, true);
+    else
+        return __dp4a(static_cast<int>(a), static_cast<int>(b), sum);
+}
+
+// Multiplies one pair of points again. Wrong products that only hide pairs would fail no check on the host.
+__device__ bool spot_check(const sieve_view &view, const pair_square &square, const code_tile &tile,
+                           const product_quad *products) {
+    const auto bits =
+        static_cast<uint32_t>(mix_bits(static_cast<uint64_t>(square.first_row) << 32 | square.first_column));
+    const int64_t row = square.row_slot + (bits >> 16) % square.rows,
+                  column = square.column_slot + bits % square.columns,
+                  entry = (row - tile.first_row) * tile.columns + column - tile.first_column;
+    const code_quad *left = view.row_codes + (row - view.row_origin) * view.quads,
+                    *right = view.column_codes + (column - view.column_origin) * view.quads;
+    int sum = 0;
+#pragma unroll 4
+    for (int32_t q = 0; q < view.quads; q++) {
+        const code_quad a = left[q], b = right[q];
+        for (int i = 0; i < 4; i++)
+            sum = add_products<false>(sum, a.words[i], b.words[i]);
+    }
+    return sum == products[entry / 4].products[entry % 4];
+}
 
 // A warp reads one row of the square at a time.
 __global__ void sift_tile(sieve_view view, code_tile tile, const product_quad *products, int32_t across) {
@@ -54,6 +83,8 @@ __global__ void sift_tile(sieve_view view, code_tile tile, const product_quad *p
     const pair_square square(view, tile.first, across);
     const int own = static_cast<int>(threadIdx.x), column = square.column + own % ROW_THREADS * 4,
               end = LESSER(square.row + SQUARE, square.rows);
+    if (own == 0 && blockIdx.y == 0 && !spot_check(view, square, tile, products))
+        atomicAdd(&view.tally->wrong_products, 1ULL);
     if (square.is_empty() || column >= square.columns)
         return;
     side_values of_columns[4];
@@ -74,14 +105,6 @@ __global__ void sift_tile(sieve_view view, code_tile tile, const product_quad *p
         }
     }
     static_assert(LOADS * ROWS_AT_ONCE == BLOCK_SLOTS);
-}
-
-template <bool FINE> __device__ int add_products(int sum, uint32_t a, uint32_t b) {
-    if constexpr (FINE)
-        return sum + code_in_word(a, 0, true) * code_in_word(b, 0, true) +
-               code_in_word(a, 1, true) * code_in_word(b, 1, true);
-    else
-        return __dp4a(static_cast<int>(a), static_cast<int>(b), sum);
 }
 
 // Each thread brings one point's codes into shared memory, a sector at a time, and sums SIDE by SIDE products.
@@ -142,10 +165,10 @@ int64_t find_hits(const sieve_card &card, const sieve_view &view, bool fine, con
     const auto grid_for = [across](int64_t pairs) { return dim3(static_cast<unsigned>(pairs), across * across); };
     const auto count = static_cast<int64_t>(tiled.listed.size());
     int64_t first_loose = tiled.first_loose;
-    unsigned long long found = 0;
+    sieve_tally tally{};
     if (!count)
         return 0;
-    card.found.upload(device, &found, 1);
+    card.tally.upload(device, &tally, 1);
     card.listed.upload(device, tiled.listed.data(), count);
     for (size_t i = 0; i < tiled.tiles.size(); i++) {
         const code_tile &tile = tiled.tiles[i];
@@ -168,8 +191,10 @@ int64_t find_hits(const sieve_card &card, const sieve_view &view, bool fine, con
         launch(device, fine ? sift_loose<true> : sift_loose<false>, grid_for(std::min(step, count - first)), view,
                static_cast<int32_t>(first), across);
     wait_for(device.second);
-    card.found.download(device, &found, 1);
-    return static_cast<int64_t>(found);
+    card.tally.download(device, &tally, 1);
+    if (tally.wrong_products)
+        throw device_error{MIXKDE_ERR_DEVICE, "cuBLAS gave wrong products"};
+    return static_cast<int64_t>(tally.hits);
 }
 
 } // namespace mixkde
