@@ -24,6 +24,7 @@ typedef struct kernel_run {
     void *device; /* from device_open */
     bool (*advance)(void *user, double fraction); /* calling thread only; false cancels */
     void *user;
+    bool all_cards; /* however small the work */
 } kernel_run;
 
 static inline mixkde_status run_advance(const kernel_run *run, double fraction) {

@@ -85,6 +85,7 @@ static mixkde_status run_side(job_state *job, const backend *engine, const struc
     own.backend = engine;
     own.gpu = NULL; /* the caller reports its notices */
     own.run.threads = job->run.threads;
+    own.run.all_cards |= !test->timed;
     own.run.tile = test->n == SMALL ? SMALL_TILE : 0;
     const double start = wall_seconds();
     const mixkde_status status = test->work(&own, &pool, points, answers);

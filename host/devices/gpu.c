@@ -22,6 +22,11 @@ bool gpu_is_present(void) {
     return result != NO_DEVICE && result != STUB_LIBRARY;
 }
 
+static bool is_always_wanted(void) {
+    const char *setting = getenv("MIXKDE_GPU");
+    return setting && strcmp(setting, "always") == 0;
+}
+
 mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]) {
     job->gpu_tried = true;
     void *module = load_module("cuda", text, DEVICE_TEXT_BYTES);
@@ -40,6 +45,7 @@ mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]) {
     const mixkde_team *team = job->options.team;
     TRY(table->device_open(team ? team->local_rank : 0, team ? team->local_ranks : 1, &job->run.device, text));
     job->gpu = table;
+    job->run.all_cards = is_always_wanted();
     return MIXKDE_OK;
 }
 
@@ -117,8 +123,7 @@ static bool wins_trial(job_state *job, const point_set *points, trial_work *work
 }
 
 bool gpu_wins(job_state *job, const point_set *points, trial_work *work, double speed) {
-    const char *setting = getenv("MIXKDE_GPU");
-    const bool always = setting && strcmp(setting, "always") == 0;
+    const bool always = is_always_wanted();
     char text[DEVICE_TEXT_BYTES];
     if (job->options.backend != MIXKDE_BACKEND_AUTO || job->gpu_loss[0] || omp_in_parallel() ||
         (!always && 0.5 * points->n * points->n * points->d < LEAST_GPU_WORK * speed * job->run.threads))

@@ -168,7 +168,7 @@ mixkde_status codes_upload(const kernel_run *run, const coded_points *coded, voi
         auto held = std::make_unique<resident_codes>();
         held->cards.push_back(std::make_unique<sieve_card>(device, *coded, plan_sieve(run, device, *coded)));
         held->chunk = held->cards[0]->plan.chunk;
-        if (run->tile || 0.5 * coded->n * coded->n * coded->d >= LEAST_SHARED_PRODUCTS)
+        if (run->tile || run->all_cards || 0.5 * coded->n * coded->n * coded->d >= LEAST_SHARED_PRODUCTS)
             add_other_cards(device, *coded, *held);
         *resident = held.release();
     });
