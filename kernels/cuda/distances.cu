@@ -40,10 +40,10 @@ mixkde_status distance_rows(const kernel_run *run, const point_set *points, void
     return guarded(run, [&](const device_state &device) {
         const auto &held = *static_cast<const held_points *>(resident);
         const int64_t n = points->n, d = points->d, piece = std::min(n, piece_of(run, held, d)),
-                      values = std::min({BAND_VALUES, LAUNCH_OPERATIONS / (3 * d), free_bytes() / 32}),
-                      band = std::min(
-                          {fitting(run->tile ? 6 * run->tile : values, piece), MOST_GRID_ROWS, int64_t{count}});
-        const device_array<double> on_centres(device, centres, count * d), found(band * piece);
+                      values = std::min({BAND_VALUES, LAUNCH_OPERATIONS / (3 * d), free_bytes() / 64}),
+                      band = std::min({fitting(run->tile ? 6 * run->tile : values, piece),
+                                       fitting(free_bytes() / 64, d), MOST_GRID_ROWS, int64_t{count}});
+        const device_array<double> on_centres(band * d), found(band * piece);
         for (int64_t start = 0; start < n; start += piece) {
             const point_set some = point_range(points, start, static_cast<int32_t>(std::min(piece, n - start)));
             const device_array<double> sent =
@@ -52,8 +52,9 @@ mixkde_status distance_rows(const kernel_run *run, const point_set *points, void
                                                 : column_view{held.columns.get() + start, n, some.d};
             for (int64_t first = 0; first < count; first += band) {
                 const int64_t rows = std::min(band, count - first), together = some.n == n ? rows : 1;
+                on_centres.upload(device, centres + first * d, rows * d);
                 launch(device, measure, dim3(blocks_for(some.n), static_cast<unsigned>(rows)), view, int64_t{some.n},
-                       on_centres.get() + first * d, found.get());
+                       on_centres.get(), found.get());
                 for (int64_t row = 0; row < rows; row += together)
                     found.download(device, squared + (first + row) * n + start, together * some.n, row * some.n);
             }
