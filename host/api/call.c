@@ -3,6 +3,7 @@
 #include "host/api/options.h"
 #include "host/devices/gpu.h"
 
+#include <mixkde/team.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,9 +32,12 @@ mixkde_status job_start(job_state *job, const mixkde_options *options, mixkde_er
     if (job->options.backend != MIXKDE_BACKEND_CUDA)
         return MIXKDE_OK;
     char text[DEVICE_TEXT_BYTES];
+    char rank[32] = "";
+    if (job->options.team)
+        write_message(rank, sizeof rank, " on rank %d", job->options.team->rank);
     if (gpu_open(job, text) != MIXKDE_OK)
-        return FAIL(job, MIXKDE_ERR_DEVICE, "the CUDA back end cannot be used: %s. Use --backend cpu or --backend auto",
-                    text);
+        return FAIL(job, MIXKDE_ERR_DEVICE,
+                    "the CUDA back end cannot be used%s: %s. Use --backend cpu or --backend auto", rank, text);
     job->backend = job->gpu;
     job->gpu_used = true;
     return MIXKDE_OK;
