@@ -12,6 +12,11 @@ static bool is_gaussian(const job_state *job) {
     return job->options.kernel == MIXKDE_KERNEL_GAUSSIAN;
 }
 
+/* Around a lone value the span is a whole number of steps, and the bandwidth's last bits must not add one. */
+static double steps_across(double span, double step) {
+    return ceil(span / step - 1e-6);
+}
+
 /* A compact kernel's step divides its width, which makes the trapezoid rule exact even for the uniform. */
 static double grid_step(const job_state *job, double bandwidth) {
     const double scale = kernel_scale(job, bandwidth), parts = is_gaussian(job) ? 4 : 32;
@@ -32,7 +37,7 @@ static bool grid_is_open(const job_state *job) {
 mixkde_status shared_grid(job_state *job, memory_pool *pool, grid_need need, density_curve *grid) {
     const bool ranged = !isnan(job->options.range_low);
     const double low = ranged ? job->options.range_low : need.low, high = ranged ? job->options.range_high : need.high;
-    const double wanted = fmax(LEAST_GRID_POINTS, ceil((high - low) / need.step) + 1);
+    const double wanted = fmax(LEAST_GRID_POINTS, steps_across(high - low, need.step) + 1);
     const int64_t count = job->options.grid ? job->options.grid : (int64_t)fmin(wanted, MOST_RANGE_POINTS);
     const double step = (high - low) / (double)(count - 1);
     const bool resolved = step > 0x1p-51 * fmax(fabs(low), fabs(high));
@@ -89,7 +94,7 @@ static void cover_runs(const job_state *job, const value_sample *sample, double 
             continue;
         if (is_gaussian(job) && first > 0 && y[first] - y[first - 1] > 2 * nothing)
             add_point(writer, y[first] - nothing);
-        const double start = fmax(y[first] - margin, writer->low), steps = ceil((y[last] + margin - start) / step);
+        const double start = fmax(y[first] - margin, writer->low), steps = steps_across(y[last] + margin - start, step);
         for (int64_t i = 0; (double)i <= fmin(steps, 2.0 * MIXKDE_MAX_GRID); i++)
             add_point(writer, start + (double)i * step);
         if (is_gaussian(job) && last + 1 < sample->count && y[last + 1] - y[last] > 2 * nothing)
