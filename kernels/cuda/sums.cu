@@ -78,7 +78,8 @@ mixkde_status kernel_sums(const kernel_run *run, const sum_request *request, dou
                 launch(device, add_runs, blocks_for(range.count), range, some);
                 if (++launches % LAUNCHES_PER_REPORT == 0) {
                     wait_for(device);
-                    advance(run, static_cast<double>(first + range.count * done / runs) / static_cast<double>(count));
+                    const int64_t finished = first + range.count * done / runs;
+                    advance(run, static_cast<double>(finished) / static_cast<double>(count));
                 }
             }
             found.download(device, sums + first, range.count);

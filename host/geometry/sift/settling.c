@@ -25,7 +25,7 @@ static void settle(const hit_judge *judge, settler *own, const point_pair *hits,
     const point_sketch *sketch = &judge->input->sketch;
     const code_block *first_block = coded->blocks, *second_block = coded->blocks;
     tree_edge pairs[SETTLED_AT_ONCE], rivals[SETTLED_AT_ONCE];
-    double coded_squared[SETTLED_AT_ONCE], errors[SETTLED_AT_ONCE];
+    double coded_squared[SETTLED_AT_ONCE] = {0}, errors[SETTLED_AT_ONCE] = {0};
     int32_t kept = 0;
     for (const point_pair *hit = hits; hit < hits + count; hit++) {
         pairs[kept] = (tree_edge){judge->row[hit->a], judge->row[hit->b], 0};

@@ -54,7 +54,8 @@ static inline const char *short_decimal_read(const char *start, const char *end,
         stop += 1 + first.count + second.count;
     }
     const int places = first.count + second.count;
-    if (!whole.count || whole.count == WORD_DIGITS || whole.count + places > EXACT_DIGITS || (*stop | ' ') == 'e')
+    if (!whole.count || whole.count == WORD_DIGITS || places >= EXACT_DIGITS || whole.count + places > EXACT_DIGITS ||
+        (*stop | ' ') == 'e')
         return decimal_read(start, end, value);
     int64_t digits = run_value(whole) * tens[first.count] + run_value(first);
     if (second.count)

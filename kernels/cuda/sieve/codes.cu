@@ -52,6 +52,7 @@ void send_page(sieve_card &card, const coded_points &coded, code_page &page, int
 // most a sixteenth of the free memory, and the codes three quarters of the rest.
 sieve_plan plan_sieve(const kernel_run *run, const device_state &device, const coded_points &coded) {
     sieve_plan plan{};
+    plan.longest = BLOCK_SLOTS;
     for (const code_block *block = coded.blocks; block < coded.blocks + coded.block_count; block++)
         plan.longest = std::max(plan.longest, rounded_up(block->count, BLOCK_SLOTS));
     plan.quads = static_cast<int32_t>(rounded_up((coded.words + 3) / 4, SECTOR_QUADS));
