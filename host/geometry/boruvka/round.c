@@ -23,16 +23,29 @@ static inline link_offer offer_of(const tree_edge *link, int32_t index) {
     return bits >> 32 << 32 | (uint32_t)index;
 }
 
-/* The choices are made without a branch, since no predictor can guess them. */
-static inline void offer(const link_graph *graph, int32_t c, link_offer fresh) {
-    const link_offer held = graph->best[c];
-    bool first = fresh < held;
-    if ((fresh ^ held) >> 32 == 0) {
-        const tree_edge *a = &graph->links[(int32_t)fresh], *b = &graph->links[(int32_t)held];
-        first = (a->squared < b->squared) |
-                ((a->squared <= b->squared) & (row_pair(graph->row, a->a, a->b) < row_pair(graph->row, b->a, b->b)));
+static inline bool nearly_ties(link_offer a, link_offer b) {
+    return (a ^ b) >> 32 == 0;
+}
+
+/* The choice is made by a mask, since no predictor can guess it. */
+static inline link_offer first_of(const link_graph *graph, link_offer held, link_offer fresh, double squared,
+                                  uint64_t rows) {
+    const tree_edge *rival = &graph->links[GREATER((int32_t)held, 0)];
+    const bool precedes =
+        (squared < rival->squared) | ((squared <= rival->squared) & (rows < row_pair(graph->row, rival->a, rival->b)));
+    return held ^ ((held ^ fresh) & -(uint64_t)((held == NO_OFFER) | precedes));
+}
+
+static inline void offer(const link_graph *graph, const int32_t ends[2], tree_edge link, int32_t index) {
+    const link_offer fresh = offer_of(&link, index), near = graph->best[ends[0]], far = graph->best[ends[1]];
+    if (nearly_ties(fresh, near) | nearly_ties(fresh, far)) {
+        const uint64_t rows = row_pair(graph->row, link.a, link.b);
+        graph->best[ends[0]] = first_of(graph, near, fresh, link.squared, rows);
+        graph->best[ends[1]] = first_of(graph, far, fresh, link.squared, rows);
+    } else {
+        graph->best[ends[0]] = LESSER(near, fresh);
+        graph->best[ends[1]] = LESSER(far, fresh);
     }
-    graph->best[c] = held ^ ((held ^ fresh) & -(uint64_t)first);
 }
 
 void offer_links(link_graph *graph, int32_t first) {
@@ -51,10 +64,7 @@ void offer_links(link_graph *graph, int32_t first) {
         }
         for (; joining; joining &= joining - 1, kept++) {
             const int i = __builtin_ctzll(joining);
-            const link_offer fresh = offer_of(&own.links[start + i], kept);
-            own.links[kept] = own.links[start + i];
-            offer(&own, ends[i][0], fresh);
-            offer(&own, ends[i][1], fresh);
+            offer(&own, ends[i], own.links[kept] = own.links[start + i], kept);
         }
     }
     graph->link_count = kept;
