@@ -21,14 +21,13 @@ self_test() {
     MIXKDE_EMULATE_ORDER=reverse MIXKDE_EMULATE_THREADS=2 plain/mixkde devices --test --backend cuda --quiet
 }
 
-# Only the module is instrumented. The sanitizer does not know OpenMP's threads or the BLAS's, so they are off.
-sanitized() {
-    OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 MIXKDE_EMULATE_THREADS=3 MIXKDE_EMULATE_CARDS=2 TSAN_OPTIONS=halt_on_error=1 \
-        setarch -R env "LD_PRELOAD=$(cc -print-file-name=libtsan.so)" "$@"
-}
-
+# Only the module is instrumented. The sanitizer does not know OpenMP's threads or the BLAS's, so they are off. Its
+# older versions need addresses that are not randomised, which a container may refuse.
 race_test() {
-    sanitized watched/mixkde_small_checks
+    local fixed=(setarch -R)
+    "${fixed[@]}" true 2>/dev/null || fixed=()
+    OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 MIXKDE_EMULATE_THREADS=3 MIXKDE_EMULATE_CARDS=2 TSAN_OPTIONS=halt_on_error=1 \
+        "${fixed[@]}" env "LD_PRELOAD=$(cc -print-file-name=libtsan.so)" watched/mixkde_small_checks
 }
 
 # Arguments: the build, its test, what that must print, a file of kernels/cuda, and a sed script that breaks it.
