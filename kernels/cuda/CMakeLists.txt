@@ -26,7 +26,9 @@ list(JOIN CMAKE_CUDA_ARCHITECTURES " " built_for)
 target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda" CUDA_BUILT_FOR="${built_for}")
 target_compile_options(mixkde-cuda PRIVATE --fmad=false -Xcompiler=-ffp-contract=off)
 if(MIXKDE_WERROR)
-  target_compile_options(mixkde-cuda PRIVATE --Werror=all-warnings -Xptxas=-v,-warn-spills,-Werror)
+  target_compile_options(mixkde-cuda PRIVATE --Werror=all-warnings)
+  list(REMOVE_ITEM cuda_sources thrust.cu) # NVIDIA tunes its own kernels, and some spill
+  set_source_files_properties(${cuda_sources} PROPERTIES COMPILE_OPTIONS -Xptxas=-v,-warn-spills,-Werror)
 endif()
 get_filename_component(cublas_folder "${CUDA_cublas_LIBRARY}" DIRECTORY)
 set_target_properties(mixkde-cuda PROPERTIES CUDA_STANDARD 17 CUDA_VISIBILITY_PRESET hidden
