@@ -26,7 +26,7 @@ struct device_state : work_lane {
     int ordinal = 0;
     int64_t cache_bytes = 0;
     work_lane second; // lets one tile be read while the next is multiplied
-    bool has_integer_products = true;
+    bool has_integer_products = true, is_left_out = false;
     std::vector<int> unopened;
     std::vector<std::unique_ptr<device_state>> others;
     char failure[DEVICE_TEXT_BYTES] = "", notice[DEVICE_TEXT_BYTES] = "";

@@ -37,7 +37,8 @@ struct card_worker {
     std::future<chunk_outcome> outcome;
 };
 
-void leave_out(device_state &device, const device_state &other) {
+void leave_out(device_state &device, device_state &other) {
+    other.is_left_out = true;
     std::snprintf(device.notice, sizeof device.notice, "device %d was left out (%.300s)", other.ordinal, other.failure);
 }
 
@@ -50,7 +51,8 @@ void add_other_cards(device_state &device, const coded_points &coded, resident_c
             leave_out(device, *other);
     }
     for (const std::unique_ptr<device_state> &other : device.others)
-        if (guarded(*other, [&](device_state &card) {
+        if (!other->is_left_out &&
+            guarded(*other, [&](device_state &card) {
                 held.cards.push_back(std::make_unique<sieve_card>(card, coded, held.cards[0]->plan));
             }) != MIXKDE_OK)
             leave_out(device, *other);
