@@ -8,6 +8,7 @@
 #include <dlfcn.h>
 #include <jansson.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define WITH_DRIVER "LD_LIBRARY_PATH=" MIXKDE_BINARY_DIR "/driver "
 #define COUNTED "MIXKDE_EMULATE_COUNTS=counts.json "
@@ -85,7 +86,9 @@ Test(cards, every_card_takes_part_and_one_that_fails_is_left_out) {
     cr_assert_eq(check_tree(test_job(""), &points)->count, 0);
     for (int i = 0; i < COUNT_OF(faults); i++) {
         setenv("MIXKDE_EMULATE_FAULT", faults[i], 1);
-        MENTIONS(check_tree(test_job(""), &points)->text[0], "device 2 was left out");
+        job_state *job = test_job("");
+        MENTIONS(check_tree(job, &points)->text[0], "device 2 was left out");
+        cr_assert_eq(check_tree(job, &points)->count, 0, "%s: it was taken on again", faults[i]);
     }
 }
 
@@ -226,6 +229,29 @@ Test(card_faults, the_host_finds_out_a_sieve_that_lies) {
         hides_pairs = trial;
         MENTIONS(check_tree(job, &points)->text[0], hides_pairs ? "missed pairs" : "broke its bound");
     }
+}
+
+/* Each batch takes over a minute, and it is honest until the pass has saved its progress. */
+static mixkde_status sieve_that_lies_late(const kernel_run *run, const coded_points *coded, void *resident,
+                                          const sieve_request *request) {
+    skip_seconds(61);
+    return (access("saved", F_OK) == 0 ? lying_sieve : honest->sieve)(run, coded, resident, request);
+}
+
+Test(card_faults, no_checkpoint_keeps_the_work_of_a_sieve_that_lied) {
+    job_state *job = test_job("");
+    const point_set points = make_points(job, NORMAL, 600, 70).points;
+    backend *lying = NEW(backend, 1);
+    mixkde_status status = MIXKDE_OK;
+    *lying = *(honest = job->gpu);
+    lying->sieve = sieve_that_lies_late;
+    job->backend = job->gpu = lying;
+    job->options.checkpoint = "saved";
+    hides_pairs = true;
+    linkage_of(job, &points, &status);
+    cr_assert_eq(status, MIXKDE_ERR_DEVICE);
+    MENTIONS(test_error.message, "missed pairs");
+    cr_assert_neq(access("saved", F_OK), 0);
 }
 
 Test(card_faults, without_integer_products_the_tree_is_the_same) {
