@@ -42,6 +42,10 @@ typedef struct coded_points {
     float *norms;    /* per slot, squared */
 } coded_points;
 
+FORMULA int64_t slots_for(int32_t count) {
+    return ((int64_t)count + BLOCK_SLOTS - 1) / BLOCK_SLOTS * BLOCK_SLOTS;
+}
+
 FORMULA int64_t word_index(const coded_points *coded, int64_t slot, int64_t word) {
     return (slot / PANEL_SLOTS * coded->words + word) * PANEL_SLOTS + slot % PANEL_SLOTS;
 }

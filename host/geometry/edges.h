@@ -4,6 +4,8 @@
 
 #include "host/base/job.h"
 
+#include <string.h>
+
 /* Ends are positions, in an order that keeps near points near in memory. */
 typedef point_pair tree_edge;
 
@@ -23,6 +25,13 @@ static inline bool edge_precedes(const int32_t *row, tree_edge first, tree_edge 
     if (first.squared != second.squared)
         return first.squared < second.squared;
     return row_pair(row, first.a, first.b) < row_pair(row, second.a, second.b);
+}
+
+/* A number below the first 32 bits of a squared length. So offers order like their lengths, but for near ties. */
+static inline uint64_t offer_of(double squared, uint32_t number) {
+    uint64_t bits;
+    memcpy(&bits, &squared, sizeof bits);
+    return bits >> 32 << 32 | number;
 }
 
 /* A copy of the edges, in the edge order. */

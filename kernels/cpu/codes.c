@@ -119,8 +119,7 @@ static void code_point(const block_coder *coder, int32_t i) {
 static void code_block_points(const block_coder *coder) {
     const coded_points *coded = coder->coded;
     code_block *block = coder->block;
-    const int64_t slots = ((int64_t)block->count + BLOCK_SLOTS - 1) / BLOCK_SLOTS * BLOCK_SLOTS,
-                  last = block->slot + slots - BLOCK_SLOTS;
+    const int64_t slots = slots_for(block->count), last = block->slot + slots - BLOCK_SLOTS;
     memset(coded->codes + word_index(coded, last, 0), 0, (size_t)coded->words * BLOCK_SLOTS * sizeof *coded->codes);
     memset(coded->norms + last, 0, BLOCK_SLOTS * sizeof *coded->norms);
     find_mean(coder);

@@ -17,12 +17,6 @@ static inline int32_t far_component(const link_graph *graph, const tree_edge *li
     return in_range(graph->range, link->b) ? graph->component[link->b - graph->range.first] : graph->components;
 }
 
-static inline link_offer offer_of(const tree_edge *link, int32_t index) {
-    uint64_t bits;
-    memcpy(&bits, &link->squared, sizeof bits);
-    return bits >> 32 << 32 | (uint32_t)index;
-}
-
 static inline bool nearly_ties(link_offer a, link_offer b) {
     return (a ^ b) >> 32 == 0;
 }
@@ -37,7 +31,8 @@ static inline link_offer first_of(const link_graph *graph, link_offer held, link
 }
 
 static inline void offer(const link_graph *graph, const int32_t ends[2], tree_edge link, int32_t index) {
-    const link_offer fresh = offer_of(&link, index), near = graph->best[ends[0]], far = graph->best[ends[1]];
+    const link_offer fresh = offer_of(link.squared, (uint32_t)index), near = graph->best[ends[0]],
+                     far = graph->best[ends[1]];
     if (nearly_ties(fresh, near) | nearly_ties(fresh, far)) {
         const uint64_t rows = row_pair(graph->row, link.a, link.b);
         graph->best[ends[0]] = first_of(graph, near, fresh, link.squared, rows);

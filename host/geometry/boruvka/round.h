@@ -6,8 +6,7 @@
 
 #include <string.h>
 
-/* A link's number below the first 32 bits of its squared length. So offers order like their links, but for near ties.
- */
+/* The offer_of a link and its index. */
 typedef uint64_t link_offer;
 static const link_offer NO_OFFER = 0x7FEFFFFFFFFFFFFFU;
 

@@ -17,12 +17,6 @@ typedef struct partner_search {
 
 static const uint32_t NO_PARTNER = UINT32_MAX;
 
-static uint64_t offer_of(double squared, uint32_t partner) {
-    uint64_t bits;
-    memcpy(&bits, &squared, sizeof bits);
-    return bits >> 32 << 32 | partner;
-}
-
 static double length_in(uint64_t offer) {
     const uint64_t bits = offer >> 32 << 32;
     double squared;

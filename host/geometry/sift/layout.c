@@ -22,7 +22,7 @@ static void cut_blocks(const job_state *job, const row_tour *tour, int32_t leadi
         if (coded->blocks)
             coded->blocks[coded->block_count] = (code_block){.first = first, .count = count, .slot = coded->slots};
         coded->block_count++;
-        coded->slots += (count + BLOCK_SLOTS - 1) / BLOCK_SLOTS * (int64_t)BLOCK_SLOTS;
+        coded->slots += slots_for(count);
     }
 }
 

@@ -54,7 +54,7 @@ sieve_plan plan_sieve(const kernel_run *run, const device_state &device, const c
     sieve_plan plan{};
     plan.longest = BLOCK_SLOTS;
     for (const code_block *block = coded.blocks; block < coded.blocks + coded.block_count; block++)
-        plan.longest = std::max(plan.longest, rounded_up(block->count, BLOCK_SLOTS));
+        plan.longest = std::max(plan.longest, slots_for(block->count));
     plan.quads = static_cast<int32_t>(rounded_up((coded.words + 3) / 4, SECTOR_QUADS));
     const int64_t unused = free_bytes(), share = unused / 16, bytes = 16 * int64_t{plan.quads},
                   pair_bytes = PAIR_PLACES * sizeof(side_values) + sizeof(pair_frame) + sizeof(block_pair),

@@ -33,7 +33,7 @@ struct slot_range {
 };
 
 slot_range slots_of(const code_block &block) {
-    return {block.slot, block.slot + (int64_t{block.count} + BLOCK_SLOTS - 1) / BLOCK_SLOTS * BLOCK_SLOTS};
+    return {block.slot, block.slot + slots_for(block.count)};
 }
 
 } // namespace
