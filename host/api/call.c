@@ -45,7 +45,7 @@ mixkde_status job_start(job_state *job, const mixkde_options *options, mixkde_er
 
 mixkde_status job_finish(job_state *job, mixkde_status status) {
     if (status != MIXKDE_OK && job->error && !job->error->message[0]) {
-        const char *fault = job->gpu && !job->gpu_loss[0] ? job->gpu->device_failure(job->run.device) : "";
+        const char *fault = gpu_failure(job);
         if (status == MIXKDE_ERR_CANCELLED)
             set_message(job->error, "interrupted while %s", job->stage);
         else if (status == MIXKDE_ERR_INPUT)

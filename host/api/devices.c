@@ -27,7 +27,7 @@ static mixkde_status run_check(job_state *job, const backend *engine, int check,
         return status;
     char notice[DEVICE_TEXT_BYTES];
     gpu_take_notice(job, notice);
-    const char *fault = engine == job->gpu ? engine->device_failure(job->run.device) : "";
+    const char *fault = engine == job->gpu ? gpu_failure(job) : "";
     error.message[strcspn(error.message, ";")] = '\0'; /* its advice is to run this */
     device.check = outcome.name;
     device.difference = status == MIXKDE_OK ? outcome.difference : NAN;

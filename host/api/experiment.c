@@ -1,6 +1,7 @@
 /* The public functions that draw a sample, and that run, resume or forecast an experiment. */
 #include "host/api/call.h"
 #include "host/api/options.h"
+#include "host/devices/gpu.h"
 #include "host/experiment/folder.h"
 #include "host/experiment/forecast.h"
 #include "host/experiment/runner.h"
@@ -56,7 +57,7 @@ static mixkde_status run_experiment(job_state *job, const mixkde_plan *given, co
     TRY(commit_experiment_folder(&outputs, folder));
     say_results(&record, &checks, writer);
     if (job->gpu_loss[0])
-        say(writer, "The CPU did the work that was meant for the GPU: %s. Run `mixkde devices --test`.", job->gpu_loss);
+        say(writer, GPU_LOSS_FORMAT, job->gpu_loss);
     return MIXKDE_OK;
 }
 

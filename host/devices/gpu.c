@@ -49,16 +49,20 @@ mixkde_status gpu_open(job_state *job, char text[DEVICE_TEXT_BYTES]) {
     return MIXKDE_OK;
 }
 
+const char *gpu_failure(const job_state *job) {
+    return job->gpu && !job->gpu_loss[0] ? job->gpu->device_failure(job->run.device) : "";
+}
+
 void gpu_give_up(job_state *job, const char *reason) {
     write_message(job->gpu_loss, sizeof job->gpu_loss, "%s", reason);
-    job_warn(job, "The CPU did the work that was meant for the GPU: %s. Run `mixkde devices --test`.", job->gpu_loss);
+    job_warn(job, GPU_LOSS_FORMAT, job->gpu_loss);
     job->gpu_used = false;
 }
 
 bool gpu_hands_over(job_state *job, mixkde_status status) {
     if (job->options.backend != MIXKDE_BACKEND_AUTO || !job->gpu || status == MIXKDE_OK)
         return false;
-    const char *failure = job->gpu_loss[0] ? "" : job->gpu->device_failure(job->run.device);
+    const char *failure = gpu_failure(job);
     if (status != MIXKDE_ERR_DEVICE && (status != MIXKDE_ERR_MEMORY || !*failure))
         return false;
     const bool worded = job->error && job->error->message[0];

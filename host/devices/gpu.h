@@ -17,6 +17,10 @@ typedef mixkde_status trial_work(job_state *job, const backend *engine, const po
  * that no space tree would win. `speed` is the work's over that of single-precision products. */
 bool gpu_wins(job_state *job, const point_set *points, trial_work *work, double speed);
 
+/* Why the GPU's last call failed. It is empty if that did not fail, or if the GPU has been given up. */
+const char *gpu_failure(const job_state *job);
+
+#define GPU_LOSS_FORMAT "The CPU did the work that was meant for the GPU: %s. Run `mixkde devices --test`."
 /* Warns, and leaves the rest of the job to the CPU. */
 void gpu_give_up(job_state *job, const char *reason);
 /* Under `auto`, gives the GPU up if this is its failure. The caller then does the work again. */

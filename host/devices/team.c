@@ -1,5 +1,7 @@
 #include "host/devices/team.h"
 
+#include "host/devices/gpu.h"
+
 typedef struct status_message {
     mixkde_status status;
     mixkde_error error;
@@ -29,9 +31,8 @@ mixkde_status team_send_status(job_state *job, mixkde_status status) {
         message.error = *job->error;
         job->error->message[0] = '\0';
     }
-    if (status != MIXKDE_OK && !message.error.message[0] && job->gpu && !job->gpu_loss[0] &&
-        *job->gpu->device_failure(job->run.device))
-        set_message(&message.error, "the GPU failed: %s", job->gpu->device_failure(job->run.device));
+    if (status != MIXKDE_OK && !message.error.message[0] && *gpu_failure(job))
+        set_message(&message.error, "the GPU failed: %s", gpu_failure(job));
     return team_send(job, 0, &message, sizeof message);
 }
 
