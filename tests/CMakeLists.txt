@@ -47,7 +47,7 @@ function(add_suite name suite)
 endfunction()
 
 foreach(suite algebra automatic backend_choice batch categories cells checkpoint command experiment faults formats graphs layout ordinary outputs promises ranks suspects table threads
-        stored_models overlap quick_reading responses simulated_sieves weights)
+        stored_models overlap quick_reading responses simulated_sieves weights wording)
   add_suite(${suite} ${suite})
 endforeach()
 

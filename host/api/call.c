@@ -1,6 +1,7 @@
 #include "host/api/call.h"
 
 #include "host/api/options.h"
+#include "host/base/wording.h"
 #include "host/devices/gpu.h"
 
 #include <mixkde/team.h>
@@ -57,6 +58,8 @@ mixkde_status job_finish(job_state *job, mixkde_status status) {
             set_message(job->error, "out of memory while %s; free some memory, or use fewer rows or columns",
                         job->stage);
     }
+    if (status != MIXKDE_OK && job->error)
+        reword(job->error->message, sizeof job->error->message, job->options.wording);
     if (job->gpu)
         job->gpu->device_close(job->run.device);
     job->gpu = NULL;

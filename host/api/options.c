@@ -1,6 +1,7 @@
 #include "host/api/options.h"
 
 #include "host/base/option_values.h"
+#include "host/base/wording.h"
 #include "host/cluster/methods.h"
 #include "host/density/bandwidth.h"
 #include "host/density/estimate.h"
@@ -89,6 +90,7 @@ mixkde_status adopt_options(mixkde_options *own, const mixkde_options *given, mi
     TRY(adopt_struct(own, sizeof *own, given, error));
     TRY(check_whole("backend", own->backend, 0, MIXKDE_BACKEND_CUDA, error));
     TRY(check_whole("threads", own->threads, 0, MOST_THREADS, error));
+    TRY(check_whole("wording", own->wording, 0, MIXKDE_WORDING_R, error));
     const mixkde_team *team = own->team;
     const size_t first_release = offsetof(mixkde_team, waiting) + sizeof team->waiting; /* later fields are optional */
     if (team && (team->size < first_release || team->rank < 0 || team->rank >= team->ranks || team->local_ranks < 1 ||
@@ -226,7 +228,10 @@ mixkde_status mixkde_options_set(mixkde_options *options, const char *name, cons
     mixkde_options own;
     mixkde_options_init(&own, options->size);
     TRY(adopt_struct(&own, sizeof own, options, error));
-    TRY(set_named(&own, span_of(name), value, error));
+    const mixkde_status status = set_named(&own, span_of(name), value, error);
+    if (status != MIXKDE_OK && error)
+        reword(error->message, sizeof error->message, own.wording);
+    TRY(status);
     memcpy(options, &own, options->size);
     return MIXKDE_OK;
 }

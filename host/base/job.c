@@ -1,5 +1,7 @@
 #include "host/base/job.h"
 
+#include "host/base/wording.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -27,8 +29,9 @@ void job_warn(const job_state *job, const char *format, ...) {
     }
     va_list arguments;
     va_start(arguments, format);
-    format_message(list->text[list->count++], WARNING_BYTES, format, arguments);
+    format_message(list->text[list->count], WARNING_BYTES, format, arguments);
     va_end(arguments);
+    reword(list->text[list->count++], WARNING_BYTES, job->options.wording);
 }
 
 mixkde_status adopt_struct(void *own, size_t own_size, const void *given, mixkde_error *error) {

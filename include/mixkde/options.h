@@ -69,6 +69,9 @@ typedef enum mixkde_kernel {
     MIXKDE_KERNEL_UNIFORM
 } mixkde_kernel;
 
+/** How messages name an option: `--method auto`, `method="auto"` or `method = "auto"`. */
+typedef enum mixkde_wording { MIXKDE_WORDING_COMMAND, MIXKDE_WORDING_PYTHON, MIXKDE_WORDING_R } mixkde_wording;
+
 /** Called now and then, on the calling thread, with the part of `stage` that is done. Nonzero cancels. */
 typedef int mixkde_progress(void *user, const char *stage, double fraction);
 
@@ -113,6 +116,8 @@ typedef struct mixkde_options {
     /** NULL, or a file in which a long tree saves its progress each minute, and from which a later call on the same
      *  covariates carries on. The caller removes it. mixkde_options_set does not set it. */
     const char *checkpoint;
+
+    mixkde_wording wording; /**< mixkde_options_set does not set it */
 } mixkde_options;
 
 /** Sets the defaults. Pass `sizeof *options`. */

@@ -37,6 +37,7 @@ class MixkdeWarning(UserWarning):
     """The result stands, but deserves a look."""
 
 
+_PYTHON_WORDING = 1
 _EXCEPTIONS: dict[int, type[BaseException]] = {
     1: InputError,
     2: MemoryError,
@@ -67,6 +68,7 @@ def run(settings: Mapping[str, Option], work: Callable[[Any], None]) -> None:
     options, interrupted, finished = Options(), threading.Event(), threading.Event()
     failures: list[BaseException] = []
     library.mixkde_options_init(ctypes.byref(options), ctypes.c_size_t(ctypes.sizeof(options)))
+    options.wording = _PYTHON_WORDING
     for name, value in settings.items():
         if name == "checkpoint" and isinstance(value, str | os.PathLike):
             options.checkpoint = os.fsencode(value)
