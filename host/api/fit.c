@@ -36,6 +36,10 @@ const mixkde_comparison *mixkde_result_comparison(const mixkde_result *result, i
     return index >= 0 && index < result->comparison_count ? &result_behind(result)->comparisons[index] : NULL;
 }
 
+const mixkde_profile *mixkde_result_profile(const mixkde_result *result, int32_t index) {
+    return index >= 0 && index < result->profile_count ? &result_behind(result)->profiles[index] : NULL;
+}
+
 void mixkde_result_trim(mixkde_result *result) {
     fit_result *behind = result_behind(result);
     pool_release(&behind->arrays);

@@ -26,7 +26,6 @@ static mixkde_status read_weights_and_events(const command_line *line, mixkde_ta
 
 static mixkde_status read_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
     mixkde_columns y = {0};
-    const char *const *truth_names = NULL;
     *data = (mixkde_data){.size = sizeof *data, .rows = mixkde_table_rows(table)};
     if (line->categorical && !line->x)
         return refuse(error, "--categorical marks some of the covariates; list them in --x too");
@@ -41,7 +40,7 @@ static mixkde_status read_data(const command_line *line, mixkde_table *table, mi
     if (line->labels)
         TRY(mixkde_table_labels(table, line->labels, &data->labels, &data->label_names, error));
     if (line->truth)
-        TRY(mixkde_table_labels(table, line->truth, &data->truth, &truth_names, error));
+        TRY(mixkde_table_labels(table, line->truth, &data->truth, &data->truth_names, error));
     data->warnings = mixkde_table_warnings(table, &data->warning_count);
     return MIXKDE_OK;
 }

@@ -7,11 +7,10 @@
 
 static mixkde_status read_data(const command_line *line, const mixkde_model *model, mixkde_table *table,
                                mixkde_data *data, mixkde_error *error) {
-    const char *const *truth_names = NULL;
     *data = (mixkde_data){.size = sizeof *data};
     TRY(mixkde_model_read(model, table, line->x, data, error));
     if (line->truth)
-        TRY(mixkde_table_labels(table, line->truth, &data->truth, &truth_names, error));
+        TRY(mixkde_table_labels(table, line->truth, &data->truth, &data->truth_names, error));
     data->warnings = mixkde_table_warnings(table, &data->warning_count);
     return MIXKDE_OK;
 }

@@ -1,5 +1,6 @@
 #include "host/cli/summary.h"
 
+#include "host/cli/group_tables.h"
 #include "host/cli/terminal.h"
 
 #include <math.h>
@@ -133,31 +134,10 @@ static void print_overview(const mixkde_result *result) {
         printf("Misclassified against the truth: %.2f%%.\n", 100 * result->misclassification);
 }
 
-static double weight_left(const mixkde_result *result) {
-    double left = 1;
-    for (int32_t group = 1; group <= result->groups; group++)
-        left -= mixkde_result_group(result, group)->weight;
-    return fmax(left, 0);
-}
-
 static void print_result(const mixkde_result *result, const mixkde_data *data, bool logarithmic) {
     const int32_t listed = result->groups < LISTED_GROUPS ? result->groups : LISTED_GROUPS;
     print_overview(result);
-    const bool resampled = !isnan(mixkde_result_group(result, 1)->stability);
-    printf("\ngroup %11s %11s %11s%s\n", "rows", "weight", "s.e.", resampled ? "   stability" : "");
-    for (int32_t number = 1; number <= listed; number++) {
-        const mixkde_group *group = mixkde_result_group(result, number);
-        printf("%5d %11lld %11.3f %11.3f%s", number, (long long)group->size, group->weight, group->weight_se,
-               group->label ? "  " : "");
-        if (resampled)
-            printf(" %11.2f", group->stability);
-        print_text(stdout, group->label ? group->label : "", group->label && strlen(group->label) > 40 ? 40 : 0);
-        putchar('\n');
-    }
-    if (listed < result->groups)
-        printf("      and %d smaller groups\n", result->groups - listed);
-    if (result->unassigned)
-        printf("%5d %11lld %11.3f %11s  unassigned\n", 0, (long long)result->unassigned, weight_left(result), "");
+    print_groups(result, listed);
     for (int32_t response = 0; response < result->responses && response < LISTED_RESPONSES; response++)
         print_response(result, response, data->y_names[response], listed, logarithmic);
     if (result->responses > LISTED_RESPONSES)

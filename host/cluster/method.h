@@ -20,6 +20,8 @@ typedef struct point_clustering {
     char reason[400];
     int32_t candidate_count, evidence_count;
     mixkde_candidate candidates[MOST_CANDIDATES], evidence[MOST_SUGGESTED_GROUPS];
+    int32_t chosen_candidate;
+    double agreement[MOST_CANDIDATES];          /* of each candidate with that one: the adjusted Rand index */
     int32_t *candidate_labels[MOST_CANDIDATES]; /* for the points of `sample`; the first is NULL if there are none */
     double *stability;                          /* of each group; NULL unless `auto` measured it */
     /* What `auto` has to hand, or NULL: the sorted points, its sample of them, and that sample's neighbours. */

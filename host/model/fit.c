@@ -4,6 +4,7 @@
 #include "host/model/densities.h"
 #include "host/model/groups.h"
 #include "host/model/inputs.h"
+#include "host/model/profile.h"
 #include "host/model/suspects.h"
 
 mixkde_status fit_all(job_state *job, const mixkde_data *given, fit_result *result) {
@@ -25,6 +26,8 @@ mixkde_status fit_all(job_state *job, const mixkde_data *given, fit_result *resu
     TRY(fit_groups(job, &pool, &data, &grouping, result));
     TRY(warn_of_covariates(job, &data, view));
     result->seconds.cluster = wall_seconds() - start;
+    TRY(profile_groups(job, &data, &grouping, result));
+    result->seconds.describe = wall_seconds() - start - result->seconds.cluster;
     TRY(fit_densities(job, &data, &grouping, result));
     return finish_result(job, result);
 }

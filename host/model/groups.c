@@ -4,6 +4,7 @@
 #include "host/cluster/weighted.h"
 #include "host/geometry/labels.h"
 #include "host/inference/refine.h"
+#include "host/model/certainty.h"
 #include "host/model/inputs.h"
 
 #include <string.h>
@@ -41,7 +42,7 @@ static mixkde_status groups_from_labels(job_state *job, const mixkde_data *data,
                       groups);
     result->view.groups = groups;
     result->view.method = "labels";
-    ALLOC_ZEROED(&result->pool, result->groups, groups);
+    TRY(start_groups(result));
     for (int32_t g = 0; g < groups && data->label_names; g++)
         ALLOC_WITH(result->groups[g].label, span_copy(&result->pool, span_of(data->label_names[former[g] - 1])));
     return MIXKDE_OK;
@@ -162,7 +163,9 @@ static mixkde_status groups_from_covariates(job_state *job, memory_pool *kept, c
     view->candidates = clustering->candidates;
     view->evidence_count = clustering->evidence_count;
     view->evidence = clustering->evidence;
-    return MIXKDE_OK;
+    view->chosen_candidate = clustering->candidate_count ? clustering->chosen_candidate : -1;
+    TRY(start_groups(result));
+    return measure_certainty(job, &set, grouping, result);
 }
 
 static mixkde_status label_rows(job_state *job, memory_pool *pool, const mixkde_data *data, int32_t *labels,
@@ -171,18 +174,15 @@ static mixkde_status label_rows(job_state *job, memory_pool *pool, const mixkde_
         return groups_from_labels(job, data, grouping->weights, labels, result);
     if (job->options.groups == 0)
         return REFUSE(job, "the number of groups is missing; give --groups M, --groups auto or --labels");
-    if (data->x_columns) {
-        TRY(groups_from_covariates(job, pool, data, grouping, result));
-    } else if (job->options.groups == 1 && !job->options.tree) {
-        for (int64_t row = 0; row < data->rows; row++)
-            labels[row] = 1;
-        result->view.groups = 1;
-        result->view.method = "none";
-    } else {
+    if (data->x_columns)
+        return groups_from_covariates(job, pool, data, grouping, result);
+    if (job->options.groups != 1 || job->options.tree)
         return REFUSE(job, "there are no covariates to cluster on; give --x");
-    }
-    ALLOC_ZEROED(&result->pool, result->groups, result->view.groups);
-    return MIXKDE_OK;
+    for (int64_t row = 0; row < data->rows; row++)
+        labels[row] = 1;
+    result->view.groups = 1;
+    result->view.method = "none";
+    return start_groups(result);
 }
 
 mixkde_status fit_groups(job_state *job, memory_pool *pool, const mixkde_data *data, row_groups *grouping,

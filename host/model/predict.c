@@ -111,7 +111,7 @@ mixkde_status predict_all(job_state *job, const mixkde_model *model, const mixkd
     TRY(find_in_data(job, &pool, model, &data, &batch.layout.column));
     TRY(match_categories(job, &pool, covariates_of(&data), &model->fit.scaling, &batch.layout));
     ALLOC_WITH(view->method, span_copy(&result->pool, span_of(fitted->method)));
-    ALLOC_ZEROED(&result->pool, result->groups, view->groups);
+    TRY(start_groups(result));
     ALLOC(&result->arrays, labels, data.rows);
     view->labels = labels;
     if (job->options.memberships)

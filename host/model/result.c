@@ -2,8 +2,8 @@
 
 #include "host/base/machine.h"
 #include "host/base/random.h"
-#include "host/cluster/matching.h"
 #include "host/geometry/labels.h"
+#include "host/model/truth.h"
 
 mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_result *result, mixkde_data *data) {
     *data = (mixkde_data){.size = sizeof *data};
@@ -48,7 +48,15 @@ void start_result(job_state *job, const mixkde_data *data, fit_result *result) {
                                    .radius = NAN,
                                    .gap = NAN,
                                    .misclassification = NAN,
+                                   .chosen_candidate = -1,
                                    .estimator = "two-step"};
+}
+
+mixkde_status start_groups(fit_result *result) {
+    ALLOC(&result->pool, result->groups, result->view.groups);
+    for (int32_t g = 0; g < result->view.groups; g++)
+        result->groups[g] = (mixkde_group){.stability = NAN, .certainty = NAN, .doubtful = NAN};
+    return MIXKDE_OK;
 }
 
 mixkde_status make_memberships(job_state *job, fit_result *result, double **memberships) {
@@ -71,14 +79,9 @@ mixkde_status count_result(job_state *job, const mixkde_data *data, const row_gr
         view->n += sizes[g];
     view->rows_dropped = data->rows - view->n;
     TRY(estimate_weights(grouping, result->groups));
-    for (int32_t g = 0; g < view->groups; g++)
-        result->groups[g].stability = result->stability ? result->stability[g] : NAN;
-    if (data->truth) {
-        group_match match;
-        TRY(match_groups(job, &pool, labels, data->truth, data->rows, view->groups, &match));
-        view->misclassification = match.misclassification;
-    }
-    return MIXKDE_OK;
+    for (int32_t g = 0; result->stability && g < view->groups; g++)
+        result->groups[g].stability = result->stability[g];
+    return data->truth ? score_against_truth(job, &result->pool, data, view) : MIXKDE_OK;
 }
 
 void list_warnings(fit_result *result) {

@@ -23,6 +23,7 @@ typedef struct fit_result {
     mixkde_density *densities; /* responses by groups */
     value_sample *smoothed;    /* likewise, in `arrays`: what was smoothed, unless that was a group's plain values */
     mixkde_comparison *comparisons;
+    mixkde_profile *profiles;
     char estimator_reason[300];
     bool weighted, censored;
     const char **response_names;
@@ -63,9 +64,11 @@ uint64_t fingerprint_of(const mixkde_data *data);
 
 /* On a zeroed result, which then gets the job's warnings. Whatever follows, release_result frees it. */
 void start_result(job_state *job, const mixkde_data *data, fit_result *result);
+/* Room for the view's number of groups. */
+mixkde_status start_groups(fit_result *result);
 /* Room for the view's memberships. */
 mixkde_status make_memberships(job_state *job, fit_result *result, double **memberships);
-/* The sizes, the weights and the misclassification rate. */
+/* The sizes, the weights and the score against the truth. */
 mixkde_status count_result(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result);
 mixkde_status finish_result(const job_state *job, fit_result *result);
 void list_warnings(fit_result *result);

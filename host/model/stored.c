@@ -89,6 +89,7 @@ static mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     if (is_loading(stream)) {
         result->source = FROM_MODEL;
         result->options = DEFAULT_OPTIONS;
+        view->chosen_candidate = -1;
     }
     TRY(store_settings(stream, &result->options));
     TRY(store_int64(stream, &view->rows, 1, MIXKDE_MAX_ROWS));
@@ -108,6 +109,8 @@ static mixkde_status store_summary(binary_stream *stream, fit_result *result) {
         TRY(store_double(stream, &result->groups[g].weight));
         TRY(store_double(stream, &result->groups[g].weight_se));
         TRY(store_double(stream, &result->groups[g].stability));
+        if (is_loading(stream))
+            result->groups[g].certainty = result->groups[g].doubtful = NAN;
     }
     TRY(store_texts(stream, &result->response_names, view->responses));
     ROOM_TO_LOAD(stream, result->densities, (int64_t)view->responses * view->groups);

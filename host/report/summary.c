@@ -22,8 +22,9 @@ static const char *item_start(int64_t index) {
     return index ? ",\n    {" : "\n    {";
 }
 
-static void put_texts(text_sink *sink, const char *key, const char *const *texts, int32_t count, const char *between) {
-    put_format(sink, "%s\"%s\": [", LINE, key);
+static void put_texts(text_sink *sink, const char *before, const char *key, const char *const *texts, int32_t count,
+                      const char *between) {
+    put_format(sink, "%s\"%s\": [", before, key);
     for (int32_t i = 0; i < count; i++) {
         put_text(sink, i ? between : "");
         put_json_text(sink, texts[i]);
@@ -31,7 +32,13 @@ static void put_texts(text_sink *sink, const char *key, const char *const *texts
     put_text(sink, "]");
 }
 
-static void put_candidates(text_sink *sink, const char *key, const mixkde_candidate *candidates, int32_t count) {
+static void put_key_flag(text_sink *sink, const char *before, const char *key, bool flag) {
+    put_format(sink, "%s\"%s\": %s", before, key, flag ? "true" : "false");
+}
+
+/* `chosen` is -1 for none. */
+static void put_candidates(text_sink *sink, const char *key, const mixkde_candidate *candidates, int32_t count,
+                           int32_t chosen) {
     if (count == 0)
         return;
     put_format(sink, "%s\"%s\": [", LINE, key);
@@ -39,6 +46,8 @@ static void put_candidates(text_sink *sink, const char *key, const mixkde_candid
         put_key_text(sink, item_start(i), "method", candidates[i].method);
         put_key_number(sink, ", ", "groups", candidates[i].groups);
         put_key_number(sink, ", ", "score", candidates[i].score);
+        if (i == chosen)
+            put_key_flag(sink, ", ", "chosen", true);
         put_text(sink, "}");
     }
     put_text(sink, "]");
@@ -56,9 +65,70 @@ static void put_groups(const fit_result *result, text_sink *sink) {
             put_key_number(sink, ", ", "stability", group->stability);
         if (group->label)
             put_key_text(sink, ", ", "label", group->label);
+        if (!isnan(group->certainty)) {
+            put_key_number(sink, ", ", "certainty", group->certainty);
+            put_key_number(sink, ", ", "doubtful", group->doubtful);
+        }
+        if (group->traits)
+            put_key_text(sink, ", ", "traits", group->traits);
         put_text(sink, "}");
     }
     put_text(sink, "]");
+}
+
+static void put_numbers(text_sink *sink, const double *values, int32_t count) {
+    for (int32_t i = 0; i < count; i++) {
+        put_text(sink, i ? ", " : "[");
+        put_json_number(sink, values[i]);
+    }
+    put_text(sink, "]");
+}
+
+static void put_profile_entry(const mixkde_profile *profile, int32_t group, text_sink *sink) {
+    put_text(sink, "{");
+    if (group)
+        put_format(sink, "\"group\": %d, ", group);
+    if (profile->mean) {
+        put_key_number(sink, "", "mean", profile->mean[group]);
+        put_key_number(sink, ", ", "sd", profile->sd[group]);
+    } else {
+        put_text(sink, "\"shares\": ");
+        put_numbers(sink, profile->shares + (int64_t)group * profile->category_count, profile->category_count);
+    }
+    put_text(sink, "}");
+}
+
+static void put_profiles(const fit_result *result, text_sink *sink) {
+    put_format(sink, "%s\"profile\": [", LINE);
+    for (int32_t i = 0; i < result->view.profile_count; i++) {
+        const mixkde_profile *profile = &result->profiles[i];
+        put_key_text(sink, item_start(i), "x", profile->name);
+        put_key_number(sink, ", ", "separation", profile->separation);
+        if (profile->categories)
+            put_texts(sink, ", ", "categories", profile->categories, profile->category_count, ", ");
+        put_text(sink, ", \"all\": ");
+        put_profile_entry(profile, 0, sink);
+        for (int32_t group = 1; group <= profile->groups; group++) {
+            put_text(sink, group > 1 ? ", " : ",\n     \"groups\": [");
+            put_profile_entry(profile, group, sink);
+        }
+        put_text(sink, "]}");
+    }
+    put_text(sink, "]");
+}
+
+static void put_truth(const mixkde_result *view, text_sink *sink) {
+    put_format(sink, "%s\"truth\": {", LINE);
+    put_texts(sink, "", "names", view->truth_names, view->truth_count, ", ");
+    put_text(sink, ", \"rows\": [");
+    for (int64_t label = 0; label <= view->groups; label++)
+        for (int32_t code = 0; code < view->truth_count; code++)
+            put_format(sink, "%s%lld",
+                       code    ? ", "
+                       : label ? "], ["
+                               : "[",
+                       (long long)view->truth_table[label * view->truth_count + code]);
+    put_text(sink, "]]}");
 }
 
 static void put_densities(const fit_result *result, text_sink *sink) {
@@ -112,10 +182,6 @@ static void put_comparisons(const fit_result *result, text_sink *sink) {
     put_text(sink, "]");
 }
 
-static void put_key_flag(text_sink *sink, const char *before, const char *key, bool flag) {
-    put_format(sink, "%s\"%s\": %s", before, key, flag ? "true" : "false");
-}
-
 static void put_settings(const fit_result *result, text_sink *sink) {
     const mixkde_options *options = &result->options;
     put_key_text(sink, LINE, "kernel", KERNEL_NAMES[options->kernel]);
@@ -150,7 +216,7 @@ void put_summary(const fit_result *result, const mixkde_data *data, const mixkde
     put_key_text(sink, LINE, "command", origin->command);
     put_key_text(sink, LINE, "input", origin->input);
     put_key_text(sink, LINE, "detected", origin->detected);
-    put_texts(sink, "x", data->x_names, data->x_names ? data->x_columns : 0, ", ");
+    put_texts(sink, LINE, "x", data->x_names, data->x_names ? data->x_columns : 0, ", ");
     put_key_number(sink, LINE, "n", (double)view->n);
     put_key_number(sink, LINE, "rows_dropped", (double)view->rows_dropped);
     put_key_number(sink, LINE, "unassigned", (double)view->unassigned);
@@ -166,11 +232,14 @@ void put_summary(const fit_result *result, const mixkde_data *data, const mixkde
     put_key_number(sink, LINE, "tree_weight", view->tree_weight);
     put_key_number(sink, LINE, "misclassification", view->misclassification);
     put_groups(result, sink);
+    put_profiles(result, sink);
+    if (view->truth_count)
+        put_truth(view, sink);
     put_densities(result, sink);
     put_comparisons(result, sink);
-    put_candidates(sink, "candidates", view->candidates, view->candidate_count);
-    put_candidates(sink, "evidence", view->evidence, view->evidence_count);
-    put_texts(sink, "warnings", view->warnings, view->warning_count, ",\n    ");
+    put_candidates(sink, "candidates", view->candidates, view->candidate_count, view->chosen_candidate);
+    put_candidates(sink, "evidence", view->evidence, view->evidence_count, -1);
+    put_texts(sink, LINE, "warnings", view->warnings, view->warning_count, ",\n    ");
     put_text(sink, LINE);
     outputs_put_list(outputs, sink);
     put_format(sink,

@@ -30,17 +30,36 @@ typedef struct mixkde_data {
     /** NULL, or rows by event_columns: 1 where the response was observed, 0 where it is a lower bound, NaN if unknown
      */
     const double *events;
-    int32_t event_columns;  /**< 1 for all responses, or one for each */
-    mixkde_matrix x_matrix; /**< the covariates, if `x` is NULL */
+    int32_t event_columns;          /**< 1 for all responses, or one for each */
+    mixkde_matrix x_matrix;         /**< the covariates, if `x` is NULL */
+    const char *const *truth_names; /**< the text of each code in `truth`, or NULL */
 } mixkde_data;
 
 typedef struct mixkde_group {
     int64_t size;
-    double weight;     /**< size / n or the weighted share; if corrected or refined, the mean membership */
-    double weight_se;  /**< if corrected, with the error of finding the groups */
-    const char *label; /**< the text of the code in `labels`, or NULL */
-    double stability;  /**< under resampling, from 0 to 1; NaN unless MIXKDE_METHOD_AUTO compared methods */
+    double weight;      /**< size / n or the weighted share; if corrected or refined, the mean membership */
+    double weight_se;   /**< if corrected, with the error of finding the groups */
+    const char *label;  /**< the text of the code in `labels`, or NULL */
+    double stability;   /**< under resampling, from 0 to 1; NaN unless MIXKDE_METHOD_AUTO compared methods */
+    const char *traits; /**< how its covariates differ from the other groups', in words; NULL if it has no profile */
+    /** The mean probability that its rows belong to it, and the share of them with one below 0.8. NaN where neither the
+     *  method nor a model of the overlap gives probabilities. */
+    double certainty, doubtful;
 } mixkde_group;
+
+/** One covariate in each group, among the rows that have a group, by their weights. The arrays have an entry for all
+ *  those groups together, and then one for each. Later versions add fields at the end. */
+typedef struct mixkde_profile {
+    const char *name;
+    int32_t column;          /**< from 0 */
+    int32_t groups;          /**< the largest, up to 50 */
+    double separation;       /**< the share of its variance that lies between the groups, from 0 to 1 */
+    const double *mean, *sd; /**< NULL if it holds categories */
+    int32_t category_count;
+    const char *const *categories;
+    const double *shares;     /**< (groups + 1) by category_count */
+    const int32_t *commonest; /**< the category with the largest share */
+} mixkde_profile;
 
 typedef struct mixkde_density {
     int64_t size; /**< rows with a value; when 0, there is no grid and the numbers are NaN */
@@ -104,7 +123,12 @@ typedef struct mixkde_result {
     int32_t
         includes_clustering_error; /**< whether every interval does; it has none to include if the groups lie apart */
     int32_t comparison_count;      /**< for each response, the pairs among the first 12 groups that have values */
-    int32_t checkpointed; /**< nonzero if the options' `checkpoint` holds this fit's tree, and is no longer needed */
+    int32_t checkpointed;  /**< nonzero if the options' `checkpoint` holds this fit's tree, and is no longer needed */
+    int32_t profile_count; /**< up to 100 covariates; 0 without covariates, or with one group */
+    int32_t chosen_candidate; /**< its index among the `candidates`; -1 without any */
+    int32_t truth_count;      /**< the codes in `truth`; 0 without it, or if the table would have over 100,000 cells */
+    const char *const *truth_names;
+    const int64_t *truth_table; /**< (groups + 1) by truth_count: the rows of each label, from 0, with each code */
 } mixkde_result;
 
 /** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.
@@ -117,6 +141,8 @@ MIXKDE_API const mixkde_group *mixkde_result_group(const mixkde_result *result, 
 MIXKDE_API const mixkde_density *mixkde_result_density(const mixkde_result *result, int32_t response, int32_t group);
 /** From 0. */
 MIXKDE_API const mixkde_comparison *mixkde_result_comparison(const mixkde_result *result, int32_t index);
+/** From 0, by falling separation. */
+MIXKDE_API const mixkde_profile *mixkde_result_profile(const mixkde_result *result, int32_t index);
 
 /** A group's density at the finite places `t`, in any order. `data` is what was fitted. A model's result
  *  needs none, and interpolates linearly on its grid. */

@@ -144,7 +144,8 @@ static void explain(const comparison *compared, candidate_kind kind, int32_t row
                   why[0] ? why : "it best balances sparse borders and a good fit");
 }
 
-static void list_candidates(const compared_sample *prepared, const comparison *compared, point_clustering *clustering) {
+static void list_candidates(const compared_sample *prepared, const comparison *compared, candidate_kind chosen,
+                            point_clustering *clustering) {
     clustering->order = prepared->all.order;
     clustering->sample = &prepared->sample;
     clustering->neighbours = &prepared->geometry.table;
@@ -152,6 +153,8 @@ static void list_candidates(const compared_sample *prepared, const comparison *c
         if (!isnan(compared->expected[each])) {
             clustering->candidates[clustering->candidate_count] =
                 (mixkde_candidate){CANDIDATES[each].name, clustering->groups, 1 - compared->expected[each]};
+            clustering->chosen_candidate = each == chosen ? clustering->candidate_count : clustering->chosen_candidate;
+            clustering->agreement[clustering->candidate_count] = compared->agreement[chosen][each];
             clustering->candidate_labels[clustering->candidate_count++] = compared->set.labels[each];
         }
 }
@@ -194,7 +197,7 @@ static mixkde_status choose_method(job_state *job, memory_pool *pool, const cova
         TRY(adopt_best(job, pool, prepared, compared, clustering, &kind));
     if (kind == CANDIDATE_COUNT)
         return choose_without_comparing(job, pool, set, clustering);
-    list_candidates(prepared, compared, clustering);
+    list_candidates(prepared, compared, by_tree ? BY_SINGLE : kind, clustering);
     explain(compared, kind, prepared->sample.points.n, clustering);
     if (compared->expected[compared->best] < LEAST_EXPECTED)
         job_warn(job,

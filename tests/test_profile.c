@@ -1,0 +1,81 @@
+/* What the groups are, how sure their rows are, and how they meet the true groups. */
+#include "tests/support.h"
+
+SUITE(profile);
+
+/* The figures are pandas', from groupby and crosstab, for the Gentoo and the others. */
+Test(profile, of_the_penguins) {
+    SHELL(0, "mixkde cluster " PENGUINS
+             " --x island,bill_depth_mm,flipper_length_mm --groups 2 --standardize --method kmeans --out r");
+    const char *summary = read_file("r/summary.json");
+    MENTIONS(summary, "\"profile\": [\n    {\"x\": \"flipper_length_mm\", \"separation\": 0.75426");
+    MENTIONS(summary, "{\"group\": 2, \"mean\": 217.18699");
+    MENTIONS(summary, "{\"group\": 1, \"shares\": [0.20091");
+    MENTIONS(read_file("stdout"), "Group 2: high flipper_length_mm, low bill_depth_mm, island mostly Biscoe.");
+    SHELL(0, "mixkde fit " PENGUINS " " PENGUIN_OPTIONS " --truth species --out r");
+    MENTIONS(read_file("r/summary.json"),
+             "\"names\": [\"Adelie\", \"Chinstrap\", \"Gentoo\"], \"rows\": [[0, 0, 0], [151, 68, 0], [0, 0, 123]]");
+    MENTIONS(read_file("stdout"), "    1        151         68          0\n");
+}
+
+Test(profile, equals_the_plain_sums_at_any_scale_and_offset) {
+    enum { N = 20000, D = 9, GROUPS = 3 };
+    static const double scales[D] = {1, 1e-200, 1e200, 1, 1, 1, 1, 1, 1}, offsets[D] = {0, 0, 0, 1e9};
+    double *noise = normal_values(1, (int64_t)N * D), *x = NEW(double, N *D), *weights = NEW(double, N);
+    int32_t *labels = NEW(int32_t, N);
+    for (int i = 0; i < N * D; i++) {
+        labels[i / D] = i / D % 6 / 3 + (i / D % 6 == 5);
+        weights[i / D] = 1 + i / D % 5;
+        noise[i] = i % 101 ? noise[i] + 0.3 * labels[i / D] * (i % D) : NAN;
+        x[i] = noise[i] * scales[i % D] + offsets[i % D];
+    }
+    const mixkde_data data = {
+        .size = sizeof data, .rows = N, .x = x, .x_columns = D, .labels = labels, .weights = weights};
+    const mixkde_result *result = fit_data(&data, "threads=2"), *alone = fit_data(&data, "threads=1");
+    cr_assert_eq(result->profile_count, D);
+    for (int32_t i = 0; i < D; i++) {
+        const mixkde_profile *profile = mixkde_result_profile(result, i);
+        const int32_t k = D - 1 - i;
+        double sums[GROUPS + 1][3] = {0}, within = 0;
+        cr_assert_eq(profile->column, k);
+        for (int at = 0; at < 2 * N; at++) {
+            const double value = noise[at / 2 * D + k];
+            for (int power = 0; power < 3 && !isnan(value); power++)
+                sums[at % 2 ? labels[at / 2] + 1 : 0][power] += weights[at / 2] * pow(value, power);
+        }
+        for (int g = GROUPS; g >= 0; g--) {
+            const double mean = sums[g][1] / sums[g][0], squares = sums[g][2] - mean * sums[g][1];
+            NEAR((profile->mean[g] - offsets[k]) / scales[k], mean, 1e-6);
+            NEAR(profile->sd[g] / scales[k], sqrt(squares / sums[g][0]), 1e-6);
+            NEAR(profile->sd[g], mixkde_result_profile(alone, i)->sd[g], 0);
+            if (!g)
+                NEAR(profile->separation, 1 - within / squares, 1e-6);
+            within += squares;
+        }
+    }
+}
+
+/* Of two normal groups 2 apart, a row's likelier group has a mean probability of Phi(1) = 0.841, which is below 0.8
+ * within log(4) / 2 of the border: Phi(-0.307) - Phi(-1.693) = 0.334 of the rows. */
+Test(profile, certainty_is_that_of_the_true_mixture) {
+    enum { N = 40000 };
+    static const char *const settings[] = {"groups=2 method=tied", "groups=2 method=kmeans estimator=corrected"};
+    double *x = normal_values(2, N);
+    for (int i = 0; i < N; i++)
+        x[i] += 2 * (i % 2);
+    for (int i = 0; i < 2 * COUNT_OF(settings); i++) {
+        const mixkde_group *group = mixkde_result_group(fit_arrays(x, 1, NULL, NULL, N, settings[i / 2]), 1 + i % 2);
+        NEAR(group->certainty, 0.841, 0.02);
+        NEAR(group->doubtful, 0.334, 0.05);
+    }
+    cr_assert(isnan(mixkde_result_group(fit_arrays(x, 1, NULL, NULL, N, "groups=2 method=kmeans"), 1)->certainty));
+}
+
+Test(profile, the_chosen_candidate_is_the_method_that_was_used) {
+    static const char *const tables[] = {"--x 4:5 --groups 2", "--x 3:5 --groups 3"};
+    for (int i = 0; i < COUNT_OF(tables); i++) {
+        SHELL(0, "mixkde cluster " PENGUINS " %s --standardize --out r", tables[i]);
+        SHELL(0, "grep '\"chosen\": true' r/summary.json | cut -d'\"' -f4 | cmp - <(grep '^  \"method\"' "
+                 "r/summary.json | cut -d'\"' -f4)");
+    }
+}
