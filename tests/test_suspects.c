@@ -30,6 +30,34 @@ Test(suspects, codes_for_a_missing_value) {
         cr_expect_not(warned(fit_with_code(values[i][0], values[i][1], values[i][2]), "--missing"), "value %d", i);
 }
 
+Test(suspects, warnings_of_a_kind_are_merged_and_ranked) {
+    enum { RESPONSES = 70 };
+    static const char *const given[] = {"In column a, '?' was read as a category.", "The header is odd.",
+                                        "In column b, c, 'n.a.' was read as a category."};
+    double *y = NEW(double, ROWS *RESPONSES);
+    int32_t *labels = NEW(int32_t, ROWS);
+    for (int i = 0; i < ROWS * RESPONSES; i++) {
+        labels[i / RESPONSES] = i / RESPONSES % 2;
+        y[i] = i % RESPONSES == RESPONSES - 1 && labels[i / RESPONSES] ? NAN : 1 + i / RESPONSES % 7;
+    }
+    const mixkde_result *result = fit_data(&(mixkde_data){.size = sizeof(mixkde_data),
+                                                          .rows = ROWS,
+                                                          .y = y,
+                                                          .y_columns = RESPONSES,
+                                                          .labels = labels,
+                                                          .warnings = given,
+                                                          .warning_count = COUNT_OF(given)},
+                                           "");
+    cr_assert_eq(result->warning_count, MOST_WARNINGS);
+    cr_assert_eq(result->digest_count, 5);
+    cr_assert_str_eq(result->digest[0], given[1]);
+    cr_assert_str_eq(result->digest[1], "In column a, '?' was read as a category. Likewise for b, c.");
+    MENTIONS(result->digest[2], "70, group 2: there are no values");
+    MENTIONS(result->digest[3], "70 is missing in 200 of 400 rows");
+    MENTIONS(result->digest[4],
+             "Likewise for 1, group 2; 2, group 1; 2, group 2; 3, group 1; 3, group 2; and 133 more.");
+}
+
 Test(suspects, several_codes_in_one_column) {
     cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, -9, -8, 3, -2}, NULL, 6, "groups=1"), "--missing -9."));
     cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, 96, 99, 3}, NULL, 5, "groups=1"), "--missing 99."));

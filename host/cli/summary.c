@@ -158,8 +158,8 @@ mixkde_status deliver_result(const command_line *line, const mixkde_result *resu
     clear_progress();
     if (!line->quiet)
         print_result(result, data, line->options.log);
-    for (int32_t i = 0; i < result->warning_count; i++)
-        note("warning: %s", result->warnings[i]);
+    for (int32_t i = 0; i < result->digest_count; i++)
+        note("warning: %s", result->digest[i]);
     if (line->options.memberships && !folder)
         note("warning: --memberships needs --out, where memberships.csv would go.");
     if (folder)

@@ -37,7 +37,7 @@ uint64_t fingerprint_of(const mixkde_data *data) {
 void start_result(job_state *job, const mixkde_data *data, fit_result *result) {
     job->warnings = &result->warnings;
     for (int32_t i = 0; data->warnings && i < data->warning_count; i++)
-        job_warn(job, "%s", data->warnings[i]);
+        pass_on_warning(job, &result->digest, data->warnings[i]);
     result->options = job->options;
     result->options.progress = NULL;
     result->options.team = NULL;
@@ -85,8 +85,8 @@ mixkde_status count_result(job_state *job, const mixkde_data *data, const row_gr
 }
 
 void list_warnings(fit_result *result) {
-    result->view.warning_count = result->warnings.count;
-    result->view.warnings = result->warning_texts;
+    result->view.warning_count = result->view.digest_count = result->warnings.count;
+    result->view.warnings = result->view.digest = result->warning_texts;
     for (int32_t i = 0; i < result->warnings.count; i++)
         result->warning_texts[i] = result->warnings.text[i];
 }
@@ -96,7 +96,9 @@ mixkde_status finish_result(const job_state *job, fit_result *result) {
                span_copy(&result->pool, span_of(job->gpu_used ? job->gpu->name : job->cpu->name)));
     result->view.checkpointed = job->checkpointed;
     list_warnings(result);
-    return MIXKDE_OK;
+    result->view.digest = result->digest_texts;
+    return finish_digest(&result->pool, &result->digest, &result->warnings, result->digest_texts,
+                         &result->view.digest_count);
 }
 
 void release_result(fit_result *result) {

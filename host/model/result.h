@@ -4,6 +4,7 @@
 
 #include "host/cluster/cluster.h"
 #include "host/inference/grouping.h"
+#include "host/model/digest.h"
 
 enum { SHOWN_EDGES = 30 };
 
@@ -34,7 +35,8 @@ typedef struct fit_result {
     uint64_t fingerprint;        /* of the covariates */
     stage_seconds seconds;
     warning_list warnings;
-    const char *warning_texts[MOST_WARNINGS];
+    warning_digest digest;
+    const char *warning_texts[MOST_WARNINGS], *digest_texts[MOST_WARNINGS + MOST_KINDS];
 } fit_result;
 
 static inline fit_result *result_behind(const mixkde_result *view) {

@@ -129,6 +129,8 @@ typedef struct mixkde_result {
     int32_t truth_count;      /**< the codes in `truth`; 0 without it, or if the table would have over 100,000 cells */
     const char *const *truth_names;
     const int64_t *truth_table; /**< (groups + 1) by truth_count: the rows of each label, from 0, with each code */
+    int32_t digest_count;
+    const char *const *digest; /**< the warnings for a person to read: those of a kind as one, and the gravest first */
 } mixkde_result;
 
 /** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.
