@@ -78,6 +78,17 @@ static mixkde_status save_and_predict(const mixkde_result *result, const mixkde_
     return status;
 }
 
+static mixkde_status pack_and_unpack(mixkde_result *result, const mixkde_data *data) {
+    mixkde_bytes *bytes = NULL;
+    mixkde_result *copy = NULL;
+    TRY(mixkde_result_keep(result, data, &test_error));
+    TRY(mixkde_result_pack(result, &bytes, &test_error));
+    const mixkde_status status = mixkde_result_unpack(bytes->start, bytes->size, &copy, &test_error);
+    mixkde_result_free(copy);
+    mixkde_bytes_free(bytes);
+    return status;
+}
+
 static mixkde_status fit_table(mixkde_table *table, const mixkde_options *options, const char *covariates) {
     mixkde_columns y;
     mixkde_data data = {.size = sizeof data, .rows = mixkde_table_rows(table), .y_columns = 1};
@@ -89,6 +100,8 @@ static mixkde_status fit_table(mixkde_table *table, const mixkde_options *option
     data.y = y.values;
     TRY(mixkde_fit(&data, options, &result, &test_error));
     mixkde_status status = save_and_predict(result, &data, options);
+    if (status == MIXKDE_OK)
+        status = pack_and_unpack(result, &data);
     if (status == MIXKDE_OK)
         status = mixkde_result_write(result, &data, NULL, "r", options, &test_error);
     mixkde_result_free(result);

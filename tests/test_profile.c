@@ -6,7 +6,7 @@ SUITE(profile);
 /* The figures are pandas', from groupby and crosstab, for the Gentoo and the others. */
 Test(profile, of_the_penguins) {
     SHELL(0, "mixkde cluster " PENGUINS
-             " --x island,bill_depth_mm,flipper_length_mm --groups 2 --standardize --method kmeans --out r");
+             " --x island,bill_depth_mm,flipper_length_mm --groups 2 --standardize --method tied --out r");
     const char *summary = read_file("r/summary.json");
     MENTIONS(summary, "\"profile\": [\n    {\"x\": \"flipper_length_mm\", \"separation\": 0.75426");
     MENTIONS(summary, "{\"group\": 2, \"mean\": 217.18699");
@@ -14,8 +14,8 @@ Test(profile, of_the_penguins) {
     MENTIONS(read_file("stdout"), "Group 2: high flipper_length_mm, low bill_depth_mm, island mostly Biscoe.");
     SHELL(0, "mixkde fit " PENGUINS " " PENGUIN_OPTIONS " --truth species --out r");
     MENTIONS(read_file("r/summary.json"),
-             "\"names\": [\"Adelie\", \"Chinstrap\", \"Gentoo\"], \"rows\": [[0, 0, 0], [151, 68, 0], [0, 0, 123]]");
-    MENTIONS(read_file("stdout"), "    1        151         68          0\n");
+             "\"names\": [\"Adelie\", \"Gentoo\", \"Chinstrap\"], \"rows\": [[0, 0, 0], [151, 0, 68], [0, 123, 0]]");
+    MENTIONS(read_file("stdout"), "    1        151          0         68\n");
 }
 
 Test(profile, equals_the_plain_sums_at_any_scale_and_offset) {

@@ -43,6 +43,7 @@ const mixkde_profile *mixkde_result_profile(const mixkde_result *result, int32_t
 void mixkde_result_trim(mixkde_result *result) {
     fit_result *behind = result_behind(result);
     pool_release(&behind->arrays);
+    behind->kept = (kept_data){0};
     result->labels = NULL;
     result->memberships = result->linkage = NULL;
     for (int64_t i = 0; i < (int64_t)result->responses * result->groups; i++) {

@@ -5,6 +5,8 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields are copied as they lie in memory");
 
+enum { MAGIC_BYTES = 8, HEAD_BYTES = MAGIC_BYTES + 4, CRC_BYTES = 4 };
+
 mixkde_status store_bytes(binary_stream *stream, void *bytes, size_t count) {
     if (count == 0)
         return MIXKDE_OK;
@@ -56,10 +58,14 @@ mixkde_status store_text(binary_stream *stream, const char **text) {
     return expect(strlen(bytes) == (size_t)length);
 }
 
+mixkde_status store_values(binary_stream *stream, const double **values, int64_t count) {
+    ROOM_TO_LOAD(stream, *values, count);
+    return store_bytes(stream, (double *)*values, (size_t)count * sizeof **values);
+}
+
 mixkde_status store_doubles(binary_stream *stream, double **values, int64_t count, double magnitude) {
     bool sound = true;
-    ROOM_TO_LOAD(stream, *values, count);
-    TRY(store_bytes(stream, *values, (size_t)count * sizeof **values));
+    TRY(store_values(stream, (const double **)values, count));
     for (int64_t i = 0; i < count; i++)
         sound &= fabs((*values)[i]) <= magnitude;
     return expect(sound);
@@ -81,4 +87,23 @@ mixkde_status store_texts(binary_stream *stream, const char ***texts, int64_t co
         TRY(expect((*texts)[i]));
     }
     return MIXKDE_OK;
+}
+
+mixkde_status start_sealed(binary_stream *stream, const char *magic, uint32_t format) {
+    TRY(store_bytes(stream, (void *)magic, MAGIC_BYTES));
+    return store_bytes(stream, &format, sizeof format);
+}
+
+void end_sealed(const binary_stream *stream) {
+    put_bytes(stream->sink, &stream->crc, CRC_BYTES);
+}
+
+bool open_sealed(text_span bytes, uint32_t *format, text_span *fields) {
+    uint32_t crc = 0;
+    if (bytes.length < HEAD_BYTES + CRC_BYTES)
+        return false;
+    memcpy(format, bytes.start + MAGIC_BYTES, sizeof *format);
+    memcpy(&crc, bytes.start + bytes.length - CRC_BYTES, CRC_BYTES);
+    *fields = (text_span){bytes.start + HEAD_BYTES, bytes.length - HEAD_BYTES - CRC_BYTES};
+    return crc == crc32_z(0, (const Bytef *)bytes.start, bytes.length - CRC_BYTES);
 }

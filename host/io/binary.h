@@ -32,8 +32,16 @@ mixkde_status store_text(binary_stream *stream, const char **text);
 
 /* Loading allocates the arrays. No double is NaN or larger than `magnitude`. */
 mixkde_status store_doubles(binary_stream *stream, double **values, int64_t count, double magnitude);
+/* Any doubles, even NaN. */
+mixkde_status store_values(binary_stream *stream, const double **values, int64_t count);
 mixkde_status store_int32s(binary_stream *stream, int32_t **values, int64_t count, int32_t least, int32_t most);
 mixkde_status store_texts(binary_stream *stream, const char ***texts, int64_t count);
+
+/* A stored object starts with 8 bytes that name its kind and 4 for its format, and ends with the CRC-32 of the rest. */
+mixkde_status start_sealed(binary_stream *stream, const char *magic, uint32_t format);
+void end_sealed(const binary_stream *stream);
+/* False if the checksum does not match. `fields` gets what lies between the format and the checksum. */
+bool open_sealed(text_span bytes, uint32_t *format, text_span *fields);
 
 /* When loading, makes zeroed room for `count` items, each of which takes at least a byte of the stream. */
 #define ROOM_TO_LOAD(stream, pointer, count)                                                                           \

@@ -2,6 +2,7 @@
 
 #include "host/model/suspects.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -10,7 +11,10 @@ enum { SAMPLED_VALUES = 1 << 17, LEAST_SAMPLED_ROWS = 200 };
 
 mixkde_status describe_columns(memory_pool *pool, const mixkde_data *data, const int32_t *labels,
                                model_columns *columns) {
+    SCOPED_POOL(scratch);
     const int32_t count = data->x_columns;
+    double *room;
+    ALLOC(&scratch, room, count);
     columns->by_position = !data->x_names || data->x_by_position;
     columns->table_columns = data->table_columns > 0 ? data->table_columns : count;
     ALLOC(pool, columns->names, count);
@@ -25,12 +29,34 @@ mixkde_status describe_columns(memory_pool *pool, const mixkde_data *data, const
         columns->low[k] = INFINITY;
         columns->high[k] = -INFINITY;
     }
-    for (int64_t row = 0; row < data->rows; row++)
-        for (int32_t k = 0; labels[row] >= 0 && k < count; k++) {
-            columns->low[k] = LESSER(columns->low[k], covariate_at(data, row, k));
-            columns->high[k] = GREATER(columns->high[k], covariate_at(data, row, k));
+    for (int64_t row = 0; row < data->rows; row++) {
+        if (labels[row] < 0)
+            continue;
+        const double *values = matrix_part(&data->x_matrix, row, 0, count, room);
+        for (int32_t k = 0; k < count; k++) {
+            columns->low[k] = LESSER(columns->low[k], values[k]);
+            columns->high[k] = GREATER(columns->high[k], values[k]);
         }
+    }
     return MIXKDE_OK;
+}
+
+mixkde_status store_columns(binary_stream *stream, int32_t count, model_columns *columns) {
+    TRY(store_flag(stream, &columns->by_position));
+    TRY(store_texts(stream, &columns->names, count));
+    TRY(store_int32s(stream, &columns->position, count, 1, INT32_MAX));
+    TRY(store_int32(stream, &columns->table_columns, 1, INT32_MAX));
+    TRY(store_doubles(stream, &columns->low, count, DBL_MAX));
+    return store_doubles(stream, &columns->high, count, DBL_MAX);
+}
+
+mixkde_status copy_columns(memory_pool *pool, int32_t count, const model_columns *columns, model_columns *copy) {
+    SCOPED_POOL(scratch);
+    text_sink sink = memory_sink(&scratch);
+    model_columns original = *columns;
+    TRY(store_columns(&(binary_stream){.sink = &sink}, count, &original));
+    return sink.failure ? MIXKDE_ERR_MEMORY
+                        : store_columns(&(binary_stream){.rest = {sink.buffer, sink.used}, .pool = pool}, count, copy);
 }
 
 static int compare_names(const void *left, const void *right, void *names) {

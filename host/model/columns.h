@@ -9,6 +9,9 @@
 mixkde_status describe_columns(memory_pool *pool, const mixkde_data *data, const int32_t *labels,
                                model_columns *columns);
 
+mixkde_status store_columns(binary_stream *stream, int32_t count, model_columns *columns);
+mixkde_status copy_columns(memory_pool *pool, int32_t count, const model_columns *columns, model_columns *copy);
+
 /* Where each covariate lies in a row of the data; NULL if they are in order and there are no others. */
 mixkde_status find_in_data(job_state *job, memory_pool *pool, const mixkde_model *model, const mixkde_data *data,
                            const int32_t **column);

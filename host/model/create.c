@@ -23,19 +23,23 @@ static mixkde_status keep_rows(job_state *job, const fit_result *result, const m
 mixkde_status create_model(job_state *job, const mixkde_result *view, const mixkde_data *given, mixkde_model *model) {
     const fit_result *result = result_behind(view);
     memory_pool *pool = &model->fit.pool;
+    const bool is_kept = result->kept.data.rows;
     mixkde_data data;
     if (result->source != FROM_FIT || !result->classifier.kind)
         return REFUSE(job,
                       "a model needs a fit whose groups came from covariates, and not from labels or another model");
-    TRY(adopt_data(job, given, view, &data));
-    if (fingerprint_of(&data) != result->fingerprint || data.x_columns != result->scaling.columns)
-        return REFUSE(job, "the covariates have changed since they were fitted");
+    if (!given && view->model_needs_rows)
+        return REFUSE(job, "this model predicts by the nearest row, so it needs the covariates that were fitted");
+    TRY(adopt_data(job, given, given && is_kept ? NULL : view, &data));
+    if (given)
+        TRY(require_fitted_covariates(job, result, &data));
     TRY(job_stage(job, "making the model"));
     TRY(copy_summary(result, &model->fit));
     TRY(copy_scaling(pool, &result->scaling, &model->fit.scaling));
     TRY(copy_classifier(pool, &result->classifier, &model->fit.classifier));
-    TRY(describe_columns(pool, &data, view->labels, &model->columns));
-    if (result->classifier.kind == &NEAREST_ROW)
+    TRY(is_kept ? copy_columns(pool, data.x_columns, &result->kept.columns, &model->columns)
+                : describe_columns(pool, &data, view->labels, &model->columns));
+    if (view->model_needs_rows)
         TRY(keep_rows(job, result, &data, model));
     publish_model(model);
     return MIXKDE_OK;

@@ -99,6 +99,7 @@ static void describe_estimator(const job_state *job, const row_groups *grouping,
 /* What a model will need, but for the rows themselves. */
 static mixkde_status keep_for_model(const mixkde_data *data, const covariate_set *set, fit_result *result) {
     result->fingerprint = fingerprint_of(data);
+    result->view.model_needs_rows = result->clustering.classifier.kind == &NEAREST_ROW;
     TRY(copy_scaling(&result->pool, &set->scaling, &result->scaling));
     return copy_classifier(&result->pool, &result->clustering.classifier, &result->classifier);
 }

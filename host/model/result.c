@@ -6,6 +6,10 @@
 #include "host/model/truth.h"
 
 mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_result *result, mixkde_data *data) {
+    if (!given && result && result_behind(result)->kept.data.rows) {
+        *data = result_behind(result)->kept.data;
+        return MIXKDE_OK;
+    }
     *data = (mixkde_data){.size = sizeof *data};
     TRY(adopt_struct(data, sizeof *data, given, job->error));
     if (data->x)
@@ -32,6 +36,13 @@ uint64_t fingerprint_of(const mixkde_data *data) {
         for (int32_t k = 0; k < data->x_columns; k++)
             print = mix_number(print, covariate_at(data, row, k));
     return print;
+}
+
+mixkde_status require_fitted_covariates(job_state *job, const fit_result *result, const mixkde_data *data) {
+    return data->rows == result->view.rows && data->x_columns == result->scaling.columns &&
+                   fingerprint_of(data) == result->fingerprint
+               ? MIXKDE_OK
+               : REFUSE(job, "the covariates have changed since they were fitted");
 }
 
 void start_result(job_state *job, const mixkde_data *data, fit_result *result) {

@@ -3,6 +3,7 @@
 #define HOST_MODEL_RESULT_H
 
 #include "host/cluster/cluster.h"
+#include "host/geometry/drawn_rows.h"
 #include "host/inference/grouping.h"
 #include "host/model/digest.h"
 
@@ -13,6 +14,22 @@ typedef struct stage_seconds {
 } stage_seconds;
 
 typedef enum result_source { FROM_FIT, FROM_MODEL, FROM_PREDICTION } result_source;
+
+/* The covariates, as a new table must offer them. */
+typedef struct model_columns {
+    const char **names;
+    bool by_position;
+    int32_t *position; /* from 1, in the table that was fitted */
+    int32_t table_columns;
+    double *low, *high; /* the fitted range of each */
+} model_columns;
+
+/* What later calls read of the fitted data. It has no rows until it is kept. */
+typedef struct kept_data {
+    mixkde_data data; /* without the covariates' values */
+    model_columns columns;
+    drawn_rows dots;
+} kept_data;
 
 typedef struct fit_result {
     memory_pool pool;
@@ -33,6 +50,7 @@ typedef struct fit_result {
     covariate_scaling scaling;
     point_classifier classifier; /* without a kind unless the groups came from covariates */
     uint64_t fingerprint;        /* of the covariates */
+    kept_data kept;              /* in `arrays` */
     stage_seconds seconds;
     warning_list warnings;
     warning_digest digest;
@@ -43,6 +61,10 @@ static inline fit_result *result_behind(const mixkde_result *view) {
     return (fit_result *)(void *)((char *)view - offsetof(fit_result, view));
 }
 
+static inline bool is_labelled(const fit_result *result) {
+    return span_equals(span_of(result->view.method), "labels");
+}
+
 /* Groups count from 1 and responses from 0. NULL if out of range. */
 static inline const mixkde_density *result_density(const mixkde_result *result, int32_t response, int32_t group) {
     const bool known = group >= 1 && group <= result->groups && response >= 0 && response < result->responses;
@@ -50,7 +72,7 @@ static inline const mixkde_density *result_density(const mixkde_result *result, 
 }
 
 /* Copies the caller's data description, and checks that it is what `result` was fitted to, if that is given. The
- * copy's covariates are always in `x_matrix`. */
+ * copy's covariates are always in `x_matrix`. Without a description it gives the data that the result has kept. */
 mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_result *result, mixkde_data *data);
 
 static inline double covariate_at(const mixkde_data *data, int64_t row, int32_t column) {
@@ -63,6 +85,7 @@ static inline coded_rows covariates_of(const mixkde_data *data) {
 
 /* Of a few hundred rows, which shows that the covariates were since rescaled or reordered, but not every edit. */
 uint64_t fingerprint_of(const mixkde_data *data);
+mixkde_status require_fitted_covariates(job_state *job, const fit_result *result, const mixkde_data *data);
 
 /* On a zeroed result, which then gets the job's warnings. Whatever follows, release_result frees it. */
 void start_result(job_state *job, const mixkde_data *data, fit_result *result);

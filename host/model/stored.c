@@ -1,10 +1,10 @@
 #include "host/model/stored.h"
 
-#include <float.h>
-#include <string.h>
-#include <zlib.h>
+#include "host/model/columns.h"
 
-enum { MODEL_FORMAT = 1, MAGIC_BYTES = 8, HEAD_BYTES = MAGIC_BYTES + 4, CRC_BYTES = 4 };
+#include <string.h>
+
+enum { MODEL_FORMAT = 1 };
 
 /* As in PNG, the first and the last byte do not survive being handled as text. */
 static const char MAGIC[] = "\x89mixkde\n";
@@ -82,7 +82,7 @@ static mixkde_status store_warnings(binary_stream *stream, warning_list *warning
     return MIXKDE_OK;
 }
 
-static mixkde_status store_summary(binary_stream *stream, fit_result *result) {
+mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     mixkde_result *view = &result->view;
     const char **texts[] = {&view->method, &view->backend, &view->reason, &view->estimator, &view->estimator_reason};
     double *numbers[] = {&view->tree_weight, &view->radius, &view->gap, &view->misclassification};
@@ -124,23 +124,14 @@ static mixkde_status store_summary(binary_stream *stream, fit_result *result) {
                   !view->method[strspn(view->method, "abcdefghijklmnopqrstuvwxyz0123456789-")]);
 }
 
-static mixkde_status store_columns(binary_stream *stream, model_columns *columns, covariate_scaling *scaling) {
-    TRY(store_int32(stream, &scaling->columns, 1, MIXKDE_MAX_COLUMNS));
-    TRY(store_flag(stream, &columns->by_position));
-    TRY(store_texts(stream, &columns->names, scaling->columns));
-    TRY(store_int32s(stream, &columns->position, scaling->columns, 1, INT32_MAX));
-    TRY(store_int32(stream, &columns->table_columns, 1, INT32_MAX));
-    TRY(store_doubles(stream, &columns->low, scaling->columns, DBL_MAX));
-    TRY(store_doubles(stream, &columns->high, scaling->columns, DBL_MAX));
-    return store_scaling(stream, scaling);
-}
-
 /* `unknown` gets the name of a classifier that this version lacks. */
 static mixkde_status store_model(binary_stream *stream, mixkde_model *model, const char **unknown) {
     fit_result *fit = &model->fit;
     const char *name = is_loading(stream) ? NULL : fit->classifier.kind->name;
     TRY(store_summary(stream, fit));
-    TRY(store_columns(stream, &model->columns, &fit->scaling));
+    TRY(store_int32(stream, &fit->scaling.columns, 1, MIXKDE_MAX_COLUMNS));
+    TRY(store_columns(stream, fit->scaling.columns, &model->columns));
+    TRY(store_scaling(stream, &fit->scaling));
     TRY(store_text(stream, &name));
     TRY(expect(name));
     if (is_loading(stream))
@@ -153,38 +144,26 @@ static mixkde_status store_model(binary_stream *stream, mixkde_model *model, con
 
 mixkde_status put_model(const mixkde_model *model, text_sink *sink) {
     binary_stream stream = {.sink = sink};
-    uint32_t format = MODEL_FORMAT;
     const char *unknown = NULL;
-    TRY(store_bytes(&stream, (void *)MAGIC, MAGIC_BYTES));
-    TRY(store_bytes(&stream, &format, sizeof format));
+    TRY(start_sealed(&stream, MAGIC, MODEL_FORMAT));
     TRY(store_model(&stream, (mixkde_model *)model, &unknown));
-    put_bytes(sink, &stream.crc, CRC_BYTES);
+    end_sealed(&stream);
     return MIXKDE_OK;
 }
 
-static bool matches_checksum(text_span bytes) {
-    uint32_t crc = 0;
-    if (bytes.length < HEAD_BYTES + CRC_BYTES)
-        return false;
-    memcpy(&crc, bytes.start + bytes.length - CRC_BYTES, CRC_BYTES);
-    return crc == crc32_z(0, (const Bytef *)bytes.start, bytes.length - CRC_BYTES);
-}
-
 mixkde_status parse_model(job_state *job, text_span bytes, const char *name, mixkde_model *model) {
+    binary_stream stream = {.pool = &model->fit.pool};
     uint32_t format = 0;
     const char *unknown = NULL;
     if (!is_model(bytes, NULL))
         return REFUSE(job, "%s is %s; a model is written by `fit --save` or `cluster --save`", name,
                       bytes.length ? "not a mixkde model, or its start is damaged" : "empty");
-    if (!matches_checksum(bytes))
+    if (!open_sealed(bytes, &format, &stream.rest))
         return REFUSE(job, "the model %s is damaged or cut short: its checksum does not match. Copy or save it again",
                       name);
-    memcpy(&format, bytes.start + MAGIC_BYTES, sizeof format);
     if (format != MODEL_FORMAT)
         return REFUSE(job, "the model %s has format %u, and this mixkde reads format %d; install a later version", name,
                       format, MODEL_FORMAT);
-    binary_stream stream = {.rest = {bytes.start + HEAD_BYTES, bytes.length - HEAD_BYTES - CRC_BYTES},
-                            .pool = &model->fit.pool};
     const mixkde_status status = store_model(&stream, model, &unknown);
     if (unknown)
         return REFUSE(job, "the model %s predicts by '%.80s', which this mixkde lacks; install a later version", name,

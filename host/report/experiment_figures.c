@@ -159,18 +159,14 @@ mixkde_status page_sample(job_state *job, report_page *page, const experiment_pl
         write_message(legend[g].text, sizeof legend[g].text, "group %d", g + 1);
     }
     write_message(name, sizeof name, "sample-%d", s + 1);
-    const scatter_data scatter = {matrix_of_doubles(sample.x, model->dim),
-                                  sample.y,
-                                  rows,
-                                  1,
-                                  model->dim,
-                                  model->groups,
-                                  sample.truth,
-                                  NULL,
-                                  "y",
-                                  false,
-                                  MOST_DOTS,
-                                  NULL,
-                                  NULL};
+    const mixkde_matrix x = matrix_of_doubles(sample.x, model->dim);
+    scatter_data scatter = {.y = sample.y,
+                            .n = rows,
+                            .y_stride = 1,
+                            .d = model->dim,
+                            .groups = model->groups,
+                            .labels = sample.truth,
+                            .y_name = "y"};
+    TRY(choose_dots(&pool, &x, rows, model->dim, sample.truth, MOST_DOTS, &scatter.dots));
     return page_scatter(job, page, &scatter, legend, name, setting->series);
 }

@@ -1,10 +1,11 @@
 #include "host/report/fit_report.h"
 
 #include "host/cluster/cluster.h"
+#include "host/model/kept.h"
 
 #include <string.h>
 
-enum { DRAWN_RESPONSES = 24, MOST_DOTS = 3000 };
+enum { DRAWN_RESPONSES = 24 };
 
 static void put_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
                          const mixkde_origin *origin) {
@@ -27,13 +28,14 @@ static void put_overview(const report_page *page, const fit_result *result, cons
                       result->options.standardize ? ", standardized" : "",
                       result->options.refine ? ", then refined using the responses" : "");
     page_element(page, "p", "%lld rows in %d group%s%s. %s", (long long)view->n, view->groups,
-                 view->groups == 1 ? "" : "s", data->labels ? ", as labelled" : how, view->reason ? view->reason : "");
+                 view->groups == 1 ? "" : "s", is_labelled(result) ? ", as labelled" : how,
+                 view->reason ? view->reason : "");
     if (view->estimator_reason || result->weighted)
         page_element(page, "p", "%s%s", result->weighted ? "The rows count by their sampling weights. " : "",
                      view->estimator_reason ? view->estimator_reason : "");
     if (view->rows_dropped)
         page_element(page, "p", "%lld more row%s dropped for a missing %s.", (long long)view->rows_dropped,
-                     view->rows_dropped == 1 ? " was" : "s were", data->labels ? "label" : "covariate");
+                     view->rows_dropped == 1 ? " was" : "s were", is_labelled(result) ? "label" : "covariate");
     if (!isnan(view->misclassification))
         page_element(page, "p", "Against the true groups, %.2f%% of the rows are misclassified or unassigned.",
                      100 * view->misclassification);
@@ -124,21 +126,21 @@ static mixkde_status draw_evidence(report_page *page, const mixkde_result *resul
 
 static mixkde_status put_clustering(job_state *job, report_page *page, const fit_result *result,
                                     const mixkde_data *data, const legend_entry *legend) {
+    SCOPED_POOL(pool);
     const mixkde_result *view = &result->view;
     const bool reshaped = result->scaling.categories || result->scaling.cosine;
-    const scatter_data scatter = {data->x_matrix,
-                                  data->y_columns ? data->y : NULL,
-                                  data->rows,
-                                  data->y_columns,
-                                  data->x_columns,
-                                  view->groups,
-                                  view->labels,
-                                  data->x_names,
-                                  data->y_columns ? result->response_names[0] : NULL,
-                                  result->options.standardize && !reshaped,
-                                  MOST_DOTS,
-                                  reshaped ? &result->scaling : NULL,
-                                  data->x_categories};
+    scatter_data scatter = {.y = data->y_columns ? data->y : NULL,
+                            .n = view->n,
+                            .y_stride = data->y_columns,
+                            .d = data->x_columns,
+                            .groups = view->groups,
+                            .labels = view->labels,
+                            .x_names = data->x_names,
+                            .y_name = data->y_columns ? result->response_names[0] : NULL,
+                            .standardize = result->options.standardize && !reshaped,
+                            .fitted = reshaped ? &result->scaling : NULL,
+                            .x_categories = data->x_categories};
+    TRY(rows_to_draw(&pool, result, data, &scatter.dots));
     page_element(page, "h2", "Clustering");
     gallery_start(page);
     TRY(page_scatter(job, page, &scatter, legend, "covariates", "The covariates, coloured by group."));
@@ -199,7 +201,7 @@ mixkde_status write_fit_report(job_state *job, const fit_result *result, const m
     if (response < view->responses)
         page_element(&page, "p", "%d more responses are in densities.csv and summary.json.",
                      view->responses - response);
-    if (data->x_columns && !data->labels)
+    if (result->classifier.kind)
         TRY(put_clustering(job, &page, result, data, legend));
     page_end(&page, origin->command);
     return MIXKDE_OK;

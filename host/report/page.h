@@ -2,6 +2,7 @@
 #ifndef HOST_REPORT_PAGE_H
 #define HOST_REPORT_PAGE_H
 
+#include "host/geometry/drawn_rows.h"
 #include "host/io/output/outputs.h"
 #include "host/report/figure.h"
 
@@ -36,16 +37,15 @@ mixkde_status page_figure(report_page *page, svg_figure *figure, const char *nam
 bool page_has_room(const report_page *page);
 
 /* Points coloured by label, on their covariates or, past two, their first two principal components. With one
- * covariate, `y` goes on the other axis if it is given. Rows with a negative label are skipped. */
+ * covariate, `y` goes on the other axis if it is given. */
 typedef struct scatter_data {
-    mixkde_matrix x;
+    drawn_rows dots;
     const double *y;
-    int64_t rows, y_stride;
+    int64_t n, y_stride; /* n counts the rows that the dots were drawn from */
     int32_t d, groups;
     const int32_t *labels;
     const char *const *x_names, *y_name;
     bool standardize;
-    int32_t most_dots;
     const struct covariate_scaling
         *fitted; /* where categories or a metric make the points unlike the rows; else NULL */
     const char *const *const *x_categories;

@@ -131,6 +131,7 @@ typedef struct mixkde_result {
     const int64_t *truth_table; /**< (groups + 1) by truth_count: the rows of each label, from 0, with each code */
     int32_t digest_count;
     const char *const *digest; /**< the warnings for a person to read: those of a kind as one, and the gravest first */
+    int32_t model_needs_rows;  /**< nonzero if its model predicts by the nearest row, and so is made from all of `x` */
 } mixkde_result;
 
 /** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.
@@ -145,6 +146,25 @@ MIXKDE_API const mixkde_density *mixkde_result_density(const mixkde_result *resu
 MIXKDE_API const mixkde_comparison *mixkde_result_comparison(const mixkde_result *result, int32_t index);
 /** From 0, by falling separation. */
 MIXKDE_API const mixkde_profile *mixkde_result_profile(const mixkde_result *result, int32_t index);
+
+/** Copies into the result what later calls read of the data that it was fitted to: the names, the responses, the
+ *  weights, and of the covariates their ranges and the rows that the report draws. Those calls then take NULL for
+ *  `data`, except for mixkde_model_create where `model_needs_rows`. */
+MIXKDE_API mixkde_status mixkde_result_keep(mixkde_result *result, const mixkde_data *data, mixkde_error *error);
+
+/** Owned by the library. Frozen: it never gains a field. */
+typedef struct mixkde_bytes {
+    const void *start;
+    size_t size;
+} mixkde_bytes;
+
+/** A result that has kept its data, whole, as bytes that every later version reads.
+ *  @param[out] bytes  freed with mixkde_bytes_free; NULL on failure. */
+MIXKDE_API mixkde_status mixkde_result_pack(const mixkde_result *result, mixkde_bytes **bytes, mixkde_error *error);
+/** @param[out] result  freed with mixkde_result_free; NULL on failure. It does not keep `bytes`. */
+MIXKDE_API mixkde_status mixkde_result_unpack(const void *bytes, size_t size, mixkde_result **result,
+                                              mixkde_error *error);
+MIXKDE_API void mixkde_bytes_free(mixkde_bytes *bytes);
 
 /** A group's density at the finite places `t`, in any order. `data` is what was fitted. A model's result
  *  needs none, and interpolates linearly on its grid. */

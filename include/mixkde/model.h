@@ -17,8 +17,9 @@ typedef struct mixkde_model_info {
     const char *const *const *x_categories; /**< as in mixkde_data */
 } mixkde_model_info;
 
-/** From a fit whose groups came from covariates, and the data that it was fitted to. It keeps neither. Of `options`,
- * here and below, only the back end, the threads and the progress callback count.
+/** From a fit whose groups came from covariates, and the data that it was fitted to. It keeps neither. After
+ * mixkde_result_keep, `data` needs only the covariates, and is NULL unless `model_needs_rows`. Of `options`, here and
+ * below, only the back end, the threads and the progress callback count.
  *  @param[out] model  freed with mixkde_model_free; NULL on failure. */
 MIXKDE_API mixkde_status mixkde_model_create(const mixkde_result *result, const mixkde_data *data,
                                              const mixkde_options *options, mixkde_model **model, mixkde_error *error);
@@ -32,6 +33,10 @@ MIXKDE_API mixkde_status mixkde_model_save(const mixkde_model *model, const char
 /** @return MIXKDE_ERR_INPUT for a file that is damaged, is no model, or needs a later version. */
 MIXKDE_API mixkde_status mixkde_model_load(const char *path, const mixkde_options *options, mixkde_model **model,
                                            mixkde_error *error);
+
+/** The same in memory. The bytes are those of the file, and are freed with mixkde_bytes_free. */
+MIXKDE_API mixkde_status mixkde_model_pack(const mixkde_model *model, mixkde_bytes **bytes, mixkde_error *error);
+MIXKDE_API mixkde_status mixkde_model_unpack(const void *bytes, size_t size, mixkde_model **model, mixkde_error *error);
 
 /** As mixkde_table_covariates, for mixkde_predict. `list` has the covariates in the model's order. With NULL they are
  *  found by name, or by position where the fit had no names. */
