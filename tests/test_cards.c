@@ -92,6 +92,15 @@ Test(cards, every_card_takes_part_and_one_that_fails_is_left_out) {
     }
 }
 
+Test(cards, one_cards_notice_does_not_hide_anothers) {
+    setenv("MIXKDE_EMULATE_CARDS", "3", 1);
+    const point_set points = make_points(test_job(""), NORMAL, 900, 70).points;
+    setenv("MIXKDE_EMULATE_FAULT", "image", 1);
+    job_state *job = test_job("");
+    write_message(job->gpu->device_notice(job->run.device), DEVICE_TEXT_BYTES, "an earlier one");
+    MENTIONS(check_tree(job, &points)->text[0], "an earlier one; device 2 was left out");
+}
+
 Test(cards, the_callers_card_stays_current) {
     setenv("MIXKDE_EMULATE_CARDS", "3", 1);
     void *module = dlopen(MIXKDE_BINARY_DIR "/libmixkde-cuda.so", RTLD_NOW | RTLD_NODELETE);

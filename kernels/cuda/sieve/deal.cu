@@ -6,6 +6,7 @@
 #include <chrono>
 #include <deque>
 #include <future>
+#include <string>
 #include <utility>
 
 namespace mixkde {
@@ -37,9 +38,17 @@ struct card_worker {
     std::future<chunk_outcome> outcome;
 };
 
+// Several cards may each have one before the host asks.
+void add_notice(device_state &device, const std::string &notice) {
+    const std::string earlier = device.notice;
+    if (earlier.find(notice) == std::string::npos)
+        std::snprintf(device.notice, sizeof device.notice, "%s",
+                      (earlier.empty() ? notice : earlier + "; " + notice).c_str());
+}
+
 void leave_out(device_state &device, device_state &other) {
     other.is_left_out = true;
-    std::snprintf(device.notice, sizeof device.notice, "device %d was left out (%.300s)", other.ordinal, other.failure);
+    add_notice(device, "device " + std::to_string(other.ordinal) + " was left out (" + other.failure + ")");
 }
 
 void add_other_cards(device_state &device, const coded_points &coded, resident_codes &held) {
@@ -136,8 +145,8 @@ class pair_dealer {
     chunk_outcome collect(card_worker &worker) {
         chunk_outcome outcome = worker.outcome.get();
         if (!worker.card->device.has_integer_products)
-            std::snprintf(device.notice, sizeof device.notice, "cuBLAS does not multiply bytes on device %d",
-                          worker.card->device.ordinal);
+            add_notice(device,
+                       "cuBLAS does not multiply bytes on device " + std::to_string(worker.card->device.ordinal));
         if (outcome.status != MIXKDE_OK || outcome.found > plan.room)
             waiting.push_front(worker.chunk);
         if (outcome.status != MIXKDE_OK && &worker != &workers[0]) {
