@@ -54,7 +54,7 @@ class card_scope {
     card_scope(const card_scope &) = delete;
     card_scope &operator=(const card_scope &) = delete;
     ~card_scope() {
-        if (callers != own && has_context(callers))
+        if (callers != own && (callers != 0 || has_context(0)))
             cudaSetDevice(callers);
     }
     cudaError_t result;
