@@ -68,6 +68,9 @@ if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
   set(CMAKE_CUDA_ARCHITECTURES ${usual})
   if(own AND own STREQUAL MIXKDE_CARDS)
     set(CMAKE_CUDA_ARCHITECTURES ${own})
+  elseif(MIXKDE_CARDS)
+    message(WARNING "This machine's cards (${MIXKDE_CARDS}) are not all among those from 61 on that CUDA ${version} "
+                    "knows, so the build is for the usual ones (${usual}). Cards before 75 need CUDA 11 or 12.")
   endif()
 endif()
 
