@@ -65,8 +65,11 @@ test)
     ctest --test-dir build-test --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
     ;;
 gpu)
-    { nvidia-smi && build_for_here build ON && build/mixkde devices --test --backend cuda --quiet; } 2>&1 |
-        tee gpu-report.txt
+    {
+        uname -srm
+        grep -m 1 'model name' /proc/cpuinfo || true
+        nvidia-smi && build_for_here build ON && build/mixkde devices --test --backend cuda --quiet
+    } 2>&1 | tee gpu-report.txt || exit 1
     ;;
 bench)
     need_packages r-cran-kernlab time dataset-fashion-mnist
