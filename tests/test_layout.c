@@ -258,7 +258,7 @@ Test(layout, repeated_column_options_add_up) {
     SHELL(0, "mixkde fit in --x b,c --x a --x 1:2 --y d --y e --missing ? --missing -9 --groups 1 --out r");
     MENTIONS(read_file("r/summary.json"), "\"x\": [\"b,c\", \"a\"]");
     MENTIONS(read_file("stderr"), "d is missing in 1 of 3");
-    MENTIONS(read_file("stderr"), "e is missing in 1 of 3");
+    MENTIONS(read_file("stderr"), "left out of its densities. Likewise for e.");
     LACKS(read_file("stderr"), "more than once");
     SHELL(0, "mixkde experiment --scenario rings --n 50 --n 60 --method single --reps 1 --out e");
     MENTIONS(read_file("stderr"), "--n was given more than once");

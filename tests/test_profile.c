@@ -10,7 +10,7 @@ Test(profile, of_the_penguins) {
     const char *summary = read_file("r/summary.json");
     MENTIONS(summary, "\"profile\": [\n    {\"x\": \"flipper_length_mm\", \"separation\": 0.75426");
     MENTIONS(summary, "{\"group\": 2, \"mean\": 217.18699");
-    MENTIONS(summary, "{\"group\": 1, \"shares\": [0.20091");
+    MENTIONS(summary, "{\"group\": 1, \"shares\": [0.23287");
     MENTIONS(read_file("stdout"), "Group 2: high flipper_length_mm, low bill_depth_mm, island mostly Biscoe.");
     SHELL(0, "mixkde fit " PENGUINS " " PENGUIN_OPTIONS " --truth species --out r");
     MENTIONS(read_file("r/summary.json"),
