@@ -46,7 +46,7 @@ function(add_suite name suite)
   endif()
 endfunction()
 
-foreach(suite algebra automatic backend_choice batch categories cells checkpoint command experiment faults formats graphs layout ordinary outputs packing profile promises ranks suspects table threads
+foreach(suite algebra automatic backend_choice batch categories cells checkpoint command experiment faults formats graphs layout ordinary outputs packing profile promises ranks report suspects table threads
         stored_models overlap quick_reading responses simulated_sieves weights wording)
   add_suite(${suite} ${suite})
 endforeach()

@@ -1,85 +1,76 @@
-#include "host/report/fit_report.h"
+/* A response's figures. */
+#include "host/report/sections.h"
 
 #include <string.h>
 
-enum { RUG_MARKS = 150, MOST_BINS = 60, MIXTURE_POINTS = 800, HISTOGRAM_ROWS = 200000 };
+enum { MIXTURE_POINTS = 800, MOST_OVERLAID = 6 };
 
-typedef struct response_view {
-    const mixkde_result *result;
-    const char *name;
-    const mixkde_density *densities;
-    const double *column;
-    int64_t stride;
-    int drawn; /* groups */
-    figure_axis x;
-    bool clipped, logarithmic, zeros_apart;
-    const double *weights; /* as given; may be NULL */
-} response_view;
-
-/* Shows the grid, less any long thin tails that would squeeze the rest into a line. */
-static void choose_span(response_view *view) {
-    figure_axis bulk = EMPTY_AXIS(view->name), grid = bulk;
-    for (int g = 0; g < view->drawn; g++) {
-        const mixkde_density *density = &view->densities[g];
-        const double *q = density->quantiles;
-        if (!density->grid)
-            continue;
-        axis_include(&grid, density->t[0]);
-        axis_include(&grid, density->t[density->grid - 1]);
-        const double margin = view->logarithmic ? 0 : 4 * density->bandwidth;
-        axis_include(&bulk, fmax(q[0] - 1.5 * (q[2] - q[0]) - margin, density->t[0]));
-        axis_include(&bulk, fmin(q[4] + 1.5 * (q[4] - q[2]) + margin, density->t[density->grid - 1]));
-    }
-    view->x = grid.low <= grid.high ? grid : (figure_axis){.title = view->name, .high = 1};
-    if (bulk.low < grid.high && bulk.high > grid.low) {
-        view->x.low = fmax(grid.low, bulk.low);
-        view->x.high = fmin(grid.high, bulk.high);
-    }
-    view->clipped = view->x.high - view->x.low < 0.8 * (grid.high - grid.low);
-    axis_pad(&view->x, 0.005);
-}
-
-static void draw_rug(svg_figure *figure, const response_view *view, int g) {
-    const int64_t rows = view->result->rows, step = view->densities[g].size / RUG_MARKS + 1, skip = step / 64 + 1;
+/* Returns whether the rug leaves out some of the group's values. */
+static bool draw_rug(svg_figure *figure, const response_view *view, const rug_rows *rugs, int g, int lane, int lanes) {
+    double values[RUG_MARKS];
+    const int count = rug_values(view, rugs, g, values);
     start_marks(figure, g, 1, 0.7);
-    for (int64_t row = 0, seen = 0; row < rows; row += skip)
-        if (view->result->labels[row] == g + 1 && !isnan(view->column[row * view->stride]) &&
-            seen++ % (step / skip) == 0 && seen < 2 * RUG_MARKS * (step / skip))
-            mark_rug(figure, view->column[row * view->stride], g, view->drawn);
+    for (int i = 0; i < count; i++)
+        mark_rug(figure, values[i], lane, lanes);
     end_marks(figure);
+    return count < view->densities[g].size;
 }
 
-static mixkde_status draw_groups(report_page *page, const response_view *view, const legend_entry *legend, double level,
-                                 const char *name) {
-    SCOPED_POOL(pool);
-    figure_layout layout = {.title = view->name,
-                            .x = view->x,
-                            .y = {.title = "density", .hides_negative = true},
-                            .legend = legend,
-                            .legend_count = view->result->groups > 1 ? view->drawn : 0};
-    for (int g = 0; g < view->drawn; g++)
-        for (int64_t i = 0; i < view->densities[g].grid; i++)
-            axis_include(&layout.y,
-                         1.05 * (view->densities[g].upper ? view->densities[g].upper : view->densities[g].density)[i]);
-    layout.y.high = layout.y.high > 0 ? layout.y.high : 1;
-    layout.y.low = -layout.y.high * rug_share(view->drawn) / (1 - rug_share(view->drawn));
-    svg_figure figure;
-    figure_start(&figure, &pool, &layout);
-    for (int g = 0; g < view->drawn; g++)
-        if (view->densities[g].upper)
-            draw_band(&figure, view->densities[g].t, view->densities[g].lower, view->densities[g].upper,
-                      view->densities[g].grid, g);
-    for (int g = view->drawn - 1; g >= 0; g--) {
-        draw_line(&figure, view->densities[g].t, view->densities[g].density, view->densities[g].grid, g,
-                  view->drawn > 6 ? 1.6 : 2);
-        draw_rug(&figure, view, g);
+static void draw_band_of(svg_figure *figure, const mixkde_density *density, int g) {
+    if (density->upper)
+        draw_band(figure, density->t, density->lower, density->upper, density->grid, g);
+}
+
+static bool draw_overlaid(svg_figure *figure, memory_pool *pool, const response_view *view, const rug_rows *rugs,
+                          const legend_entry *legend) {
+    const int groups = view->drawn;
+    const figure_layout layout = {.title = view->name,
+                                  .x = view->x,
+                                  .y = density_axis(view, 0, groups, rug_share(groups)),
+                                  .legend = legend,
+                                  .legend_count = groups > 1 ? groups : 0};
+    bool thinned = false;
+    figure_start(figure, pool, &layout);
+    for (int g = 0; g < groups; g++)
+        draw_band_of(figure, &view->densities[g], g);
+    for (int g = groups - 1; g >= 0; g--) {
+        draw_line(figure, view->densities[g].t, view->densities[g].density, view->densities[g].grid, g, 2);
+        thinned |= draw_rug(figure, view, rugs, g, g, groups);
     }
-    char bands[160] = "";
+    return thinned;
+}
+
+static bool draw_apart(svg_figure *figure, memory_pool *pool, const response_view *view, const rug_rows *rugs) {
+    bool thinned = false;
+    panels_start(figure, pool, &view->x, view->drawn);
+    for (int g = 0; g < view->drawn; g++) {
+        const char *label = mixkde_result_group(view->result, g + 1)->label;
+        const figure_axis y = density_axis(view, g, 1, 0.17);
+        char title[100];
+        write_message(title, sizeof title, label ? "%d: %s" : "group %d", g + 1, label);
+        panel_start(figure, g, view->drawn, title, &y);
+        draw_band_of(figure, &view->densities[g], g);
+        draw_line(figure, view->densities[g].t, view->densities[g].density, view->densities[g].grid, g, 1.8);
+        thinned |= draw_rug(figure, view, rugs, g, 0, 1);
+    }
+    return thinned;
+}
+
+static mixkde_status draw_groups(report_page *page, const response_view *view, const rug_rows *rugs,
+                                 const legend_entry *legend, double level, const char *name) {
+    SCOPED_POOL(pool);
+    svg_figure figure;
+    const bool apart = view->drawn > MOST_OVERLAID, thinned = apart ? draw_apart(&figure, &pool, view, rugs)
+                                                                    : draw_overlaid(&figure, &pool, view, rugs, legend);
+    char rug[80] = "its values", bands[160] = "";
+    if (thinned)
+        write_message(rug, sizeof rug, "a random sample of up to %d of its values", RUG_MARKS);
     if (level > 0)
         write_message(bands, sizeof bands, " Shading gives pointwise %g%% bootstrap bands, which %s.", 100 * level,
                       view->result->includes_clustering_error ? "include the error of finding the groups"
                                                               : "take the groups as known");
-    return page_figure(page, &figure, name, "The density in each group, over a rug of its values.%s%s%s", bands,
+    return page_figure(page, &figure, name, "The density in each group%s, over a rug of %s.%s%s%s",
+                       apart ? ", each to its own height" : "", rug, bands,
                        view->clipped ? " Long tails run past the axis." : "",
                        view->drawn < view->result->groups ? " Only the largest groups are drawn." : "");
 }
@@ -96,38 +87,11 @@ static void add_interpolated(const mixkde_density *density, double weight, const
     }
 }
 
-typedef struct value_histogram {
-    int bins;
-    double start, width, height[2 * MOST_BINS + 2];
-} value_histogram;
-
-/* The bins have a round width, which rounded values fill evenly. */
-static value_histogram count_values(const response_view *view) {
-    const double wanted = fmin(fmax(3 * cbrt((double)view->result->n), 8), MOST_BINS),
-                 rough = (view->x.high - view->x.low) / wanted;
-    value_histogram histogram = {.width = round_step(rough)};
-    histogram.start = floor(view->x.low / histogram.width) * histogram.width;
-    histogram.bins = (int)fmin(ceil((view->x.high - histogram.start) / histogram.width), COUNT_OF(histogram.height));
-    double counted = 0;
-    for (int64_t row = 0; row < view->result->rows; row += (view->result->rows / HISTOGRAM_ROWS) | 1) {
-        const double place = (view->column[row * view->stride] - histogram.start) / histogram.width + 1e-9;
-        const double weight = view->weights ? fmax(view->weights[row], 0) : 1;
-        if (view->result->labels[row] < 0 || isnan(place))
-            continue;
-        counted += weight;
-        if (place >= 0 && place < histogram.bins && !(view->zeros_apart && view->column[row * view->stride] == 0))
-            histogram.height[(int)place] += weight;
-    }
-    for (int bin = 0; bin < histogram.bins; bin++)
-        histogram.height[bin] /= (counted > 0 ? counted : 1) * histogram.width;
-    return histogram;
-}
-
 static mixkde_status draw_mixture(report_page *page, const response_view *view, legend_entry *legend,
                                   const char *name) {
     SCOPED_POOL(pool);
     const value_histogram histogram = count_values(view);
-    const int parts = view->result->groups > 1 ? view->drawn : 0;
+    const int parts = view->drawn > 1 && view->drawn <= MOST_OVERLAID ? view->drawn : 0;
     double t[MIXTURE_POINTS], mixture[MIXTURE_POINTS] = {0};
     legend[parts] = (legend_entry){"mixture", SERIES_INK};
     figure_layout layout = {.title = view->name,
@@ -154,7 +118,9 @@ static mixkde_status draw_mixture(report_page *page, const response_view *view, 
         draw_line(&figure, t, mixture, MIXTURE_POINTS, g, 1.3);
     }
     return page_figure(page, &figure, name,
-                       "Each group's density times its weight%s, and their sum, over a histogram of all rows%s.%s",
+                       parts
+                           ? "Each group's density times its weight%s, and their sum, over a histogram of all rows%s.%s"
+                           : "The mixture's density%s, over a histogram of all rows%s.%s",
                        view->zeros_apart ? " without its zeros" : "", view->zeros_apart ? " but the pile of zeros" : "",
                        view->result->unassigned ? " The sum leaves out the unassigned rows." : "");
 }
@@ -162,14 +128,15 @@ static mixkde_status draw_mixture(report_page *page, const response_view *view, 
 static mixkde_status draw_survival(report_page *page, const response_view *view, const legend_entry *legend,
                                    const char *name) {
     SCOPED_POOL(pool);
+    const int drawn = LESSER(view->drawn, SERIES_COLOURS);
     const figure_layout layout = {.title = view->name,
                                   .x = view->x,
                                   .y = {.title = "survival", .high = 1.02},
                                   .legend = legend,
-                                  .legend_count = view->result->groups > 1 ? view->drawn : 0};
+                                  .legend_count = drawn > 1 ? drawn : 0};
     svg_figure figure;
     figure_start(&figure, &pool, &layout);
-    for (int g = 0; g < view->drawn; g++) {
+    for (int g = 0; g < drawn; g++) {
         const mixkde_density *density = &view->densities[g];
         const double last = density->steps ? density->step_t[density->steps - 1] : -INFINITY;
         double t[MIXTURE_POINTS], survival[MIXTURE_POINTS];
@@ -186,21 +153,13 @@ static mixkde_status draw_survival(report_page *page, const response_view *view,
 }
 
 mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response,
-                             legend_entry *legend) {
-    response_view view = {.result = &result->view,
-                          .name = result->response_names[response],
-                          .densities = result->densities + (int64_t)response * result->view.groups,
-                          .column = data->y + response,
-                          .stride = data->y_columns,
-                          .drawn = LESSER(result->view.groups, SERIES_COLOURS),
-                          .logarithmic = result->options.log,
-                          .weights = data->weights};
+                             const rug_rows *rugs) {
+    const response_view view = view_response(result, data, response);
+    legend_entry legend[SERIES_COLOURS];
     char name[32];
-    for (int32_t g = 0; g < result->view.groups; g++)
-        view.zeros_apart |= view.densities[g].zero_share > 0;
-    choose_span(&view);
+    name_groups(result, legend);
     write_message(name, sizeof name, "density-%d", response + 1);
-    TRY(draw_groups(page, &view, legend, result->options.bands, name));
+    TRY(draw_groups(page, &view, rugs, legend, result->options.bands, name));
     write_message(name, sizeof name, "mixture-%d", response + 1);
     /* A histogram of censored times would not match the densities. */
     return result->censored ? draw_survival(page, &view, legend, name) : draw_mixture(page, &view, legend, name);

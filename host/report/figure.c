@@ -4,7 +4,9 @@
 
 enum { WIDTH = 480, AREA_HEIGHT = 250, RIGHT_MARGIN = 16, BOTTOM_MARGIN = 48, LEGEND_ROW = 18, LONGEST_TITLE = 56 };
 
-static const double CHARACTER_WIDTH = 7.2, COLUMN_WIDTH = 2;
+enum { PANEL_COLUMNS = 3, PANEL_PITCH = 92, PANEL_GAP = 16 };
+
+static const double COLUMN_WIDTH = 2;
 
 /* Okabe and Ito's colours, then Tol's. Past the sixth, lines are dashed as well. */
 const char *series_colour(int series) {
@@ -32,11 +34,34 @@ static double down(const svg_figure *figure, double y) {
     return figure->height * (1 - share_of(&figure->y, y));
 }
 
-static double text_width(const char *text) {
+/* At least that of the usual sans-serif fonts, of which DejaVu is the widest. */
+static double character_width(char first_byte) {
+    const unsigned char byte = (unsigned char)first_byte;
+    if (byte >= 0x80)
+        return byte < 0xE3 ? 10 : byte < 0xF0 ? 13 : 17;
+    return strchr(" !'(),-./:;I[]fijlrt|", byte) ? 5.2
+           : strchr("%@MWmw", byte)              ? 13
+           : byte >= 'A' && byte <= 'Z'          ? 10
+                                                 : 8.3;
+}
+
+/* Of the text as put_label shows it. */
+static double label_width(const char *text, int most_characters) {
     double width = 0;
-    for (; *text; text++)
-        width += (*text & 0xC0) == 0x80 ? 0 : CHARACTER_WIDTH;
+    for (; *text && most_characters >= 0; text++)
+        if ((*text & 0xC0) != 0x80)
+            width += most_characters-- ? character_width(*text) : 13;
     return width;
+}
+
+static double text_width(const char *text) {
+    return label_width(text, LONGEST_TITLE);
+}
+
+static int characters_within(const char *text, double width, int most) {
+    while (most > 1 && label_width(text, most) > width)
+        most--;
+    return most;
 }
 
 static void put_label(text_sink *svg, double x, double y, const char *attributes, const char *text,
@@ -57,7 +82,8 @@ static double lay_out_legend(const figure_layout *layout, double left, text_sink
     double x = left, y = LEGEND_ROW;
     for (int i = 0; i < layout->legend_count; i++) {
         const legend_entry *entry = &layout->legend[i];
-        const double width = KEY_WIDTH + fmin(text_width(entry->text), (LONGEST_ENTRY + 1) * CHARACTER_WIDTH);
+        const int shown = characters_within(entry->text, WIDTH - left - KEY_WIDTH, LONGEST_ENTRY);
+        const double width = KEY_WIDTH + label_width(entry->text, shown);
         if (x > left && x + width > WIDTH) {
             x = left;
             y += LEGEND_ROW;
@@ -69,7 +95,7 @@ static double lay_out_legend(const figure_layout *layout, double left, text_sink
             put_format(svg, "<path d=\"M%.1f %.1fh19\" stroke=\"%s\" stroke-width=\"2.5\"%s/>", x, y - 4.5,
                        series_colour(entry->series), series_dashes(entry->series));
         if (svg)
-            put_label(svg, x + KEY_WIDTH, y, "", entry->text, LONGEST_ENTRY);
+            put_label(svg, x + KEY_WIDTH, y, "", entry->text, shown);
         x += width + 8;
     }
     return layout->legend_count ? y : 0;
@@ -102,30 +128,75 @@ static void put_axes(svg_figure *figure, const axis_ticks *y_ticks, double left,
     }
     put_format(svg, "<path d=\"M%.1f %.1fh%.1f\" stroke=\"#5b636c\"/>", left, bottom, figure->width);
     put_label(svg, left + figure->width / 2, bottom + 40, "text-anchor=\"middle\" fill=\"#1b1f24\"", figure->x.title,
-              LONGEST_TITLE);
+              characters_within(figure->x.title, figure->width + 2 * RIGHT_MARGIN, LONGEST_TITLE));
     put_label(svg, -(top + figure->height / 2), 14, "transform=\"rotate(-90)\" text-anchor=\"middle\" fill=\"#1b1f24\"",
-              figure->y.title, 36);
+              figure->y.title, characters_within(figure->y.title, figure->height + 24, 36));
 }
 
-void figure_start(svg_figure *figure, memory_pool *pool, const figure_layout *layout) {
-    const axis_ticks y_ticks = choose_ticks(&layout->y, 5);
-    const double left = 30 + widest_tick(&y_ticks), top = 12 + lay_out_legend(layout, left, NULL),
-                 height = top + AREA_HEIGHT + BOTTOM_MARGIN;
-    *figure = (svg_figure){memory_sink(pool), layout->x, layout->y, WIDTH - RIGHT_MARGIN - left, AREA_HEIGHT};
-    text_sink *svg = &figure->svg;
+static void start_picture(text_sink *svg, const char *title, double height) {
+    char shown[240];
     put_format(svg,
                "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" viewBox=\"0 0 %d %.0f\" "
                "role=\"img\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\" fill=\"#454c54\"><title>",
                WIDTH, height, WIDTH, height);
-    char title[240];
-    write_message(title, sizeof title, "%s", layout->title);
-    put_markup_text(svg, title);
+    write_message(shown, sizeof shown, "%s", title);
+    put_markup_text(svg, shown);
     put_text(svg, "</title><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n");
-    lay_out_legend(layout, left, svg);
-    put_axes(figure, &y_ticks, left, top);
-    put_format(svg,
+}
+
+static void start_area(svg_figure *figure, double left, double top) {
+    put_format(&figure->svg,
                "\n<svg x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"none\" stroke-linejoin=\"round\">\n",
                left, top, figure->width, figure->height);
+}
+
+void figure_start(svg_figure *figure, memory_pool *pool, const figure_layout *layout) {
+    const axis_ticks y_ticks = choose_ticks(&layout->y, 5);
+    const double left = 28 + widest_tick(&y_ticks), top = 12 + lay_out_legend(layout, left, NULL);
+    *figure = (svg_figure){memory_sink(pool), layout->x, layout->y, WIDTH - RIGHT_MARGIN - left, AREA_HEIGHT, false};
+    start_picture(&figure->svg, layout->title, top + AREA_HEIGHT + BOTTOM_MARGIN);
+    lay_out_legend(layout, left, &figure->svg);
+    put_axes(figure, &y_ticks, left, top);
+    start_area(figure, left, top);
+}
+
+void panels_start(svg_figure *figure, memory_pool *pool, const figure_axis *x, int panels) {
+    const int rows = (panels + PANEL_COLUMNS - 1) / PANEL_COLUMNS;
+    const double bottom = rows * PANEL_PITCH;
+    *figure =
+        (svg_figure){memory_sink(pool), *x, {0}, (double)WIDTH / PANEL_COLUMNS - PANEL_GAP, PANEL_PITCH - 24, true};
+    start_picture(&figure->svg, x->title, bottom + BOTTOM_MARGIN);
+    put_label(&figure->svg, WIDTH / 2.0, bottom + 40, "text-anchor=\"middle\" fill=\"#1b1f24\"", x->title,
+              characters_within(x->title, WIDTH, LONGEST_TITLE));
+}
+
+void panel_start(svg_figure *figure, int panel, int panels, const char *title, const figure_axis *y) {
+    const int row = panel / PANEL_COLUMNS;
+    const double left = panel % PANEL_COLUMNS * (figure->width + PANEL_GAP) + PANEL_GAP / 2.0,
+                 bottom = (row + 1) * PANEL_PITCH, top = bottom - figure->height;
+    const axis_ticks ticks = choose_ticks(&figure->x, 3);
+    text_sink *svg = &figure->svg;
+    double free_from = left - PANEL_GAP / 2.0;
+    figure->y = *y;
+    put_text(svg, panel ? "</svg>" : "");
+    put_label(svg, left, top - 5, "fill=\"#1b1f24\"", title, characters_within(title, figure->width, LONGEST_TITLE));
+    for (int i = 0; i < ticks.count; i++) {
+        const double x = left + across(figure, ticks.value[i]), half = text_width(ticks.text[i]) / 2;
+        put_format(svg, "<path d=\"M%.1f %.1fV%.1f\" stroke=\"#e6e9ec\"/>", x, top, bottom + 4);
+        if (panel + PANEL_COLUMNS < panels || x - half < free_from || x + half > left + figure->width + PANEL_GAP / 2.0)
+            continue;
+        put_label(svg, x, bottom + 17, "text-anchor=\"middle\"", ticks.text[i], LONGEST_TITLE);
+        free_from = x + half + 4;
+    }
+    put_format(svg, "<path d=\"M%.1f %.1fh%.1f\" stroke=\"#5b636c\"/>", left, bottom, figure->width);
+    start_area(figure, left, top);
+}
+
+void sparkline_start(svg_figure *figure, memory_pool *pool, const figure_axis *x, const figure_axis *y) {
+    *figure = (svg_figure){memory_sink(pool), *x, *y, 130, 32, true};
+    put_format(&figure->svg, "<svg width=\"%.0f\" height=\"%.0f\" aria-hidden=\"true\">", figure->width,
+               figure->height);
+    start_area(figure, 0, 0);
 }
 
 void figure_end(svg_figure *figure) {
@@ -162,7 +233,7 @@ static void put_points(svg_figure *figure, const double *x, const double *y, int
 
 void draw_line(svg_figure *figure, const double *x, const double *y, int64_t count, int series, double thickness) {
     put_format(&figure->svg, "<polyline stroke=\"%s\" stroke-width=\"%.1f\"%s points=\"", series_colour(series),
-               thickness, series_dashes(series));
+               thickness, figure->is_small ? "" : series_dashes(series));
     put_points(figure, x, y, count, 1);
     put_text(&figure->svg, "\"/>\n");
 }

@@ -31,6 +31,7 @@ typedef struct svg_figure {
     text_sink svg;
     figure_axis x, y;
     double width, height; /* of the area inside the axes */
+    bool is_small;        /* and so has no dashes */
 } svg_figure;
 
 /* Widens the axis to take in a value, and then by a share of its length on each side. */
@@ -44,12 +45,17 @@ typedef struct axis_ticks {
     char text[MOST_TICKS][32];
 } axis_ticks;
 
-/* Round values, about `wanted` of them, with the fewest digits that tell them apart. */
 /* The nearest of 1, 2 or 5 times a power of ten. */
 double round_step(double rough);
+/* Round values, about `wanted` of them, with the fewest digits that tell them apart. */
 axis_ticks choose_ticks(const figure_axis *axis, int wanted);
 
 void figure_start(svg_figure *figure, memory_pool *pool, const figure_layout *layout);
+/* Small multiples on one x axis. Each is started in turn, and then drawn in. */
+void panels_start(svg_figure *figure, memory_pool *pool, const figure_axis *x, int panels);
+void panel_start(svg_figure *figure, int panel, int panels, const char *title, const figure_axis *y);
+/* For a table's cell, without axes. */
+void sparkline_start(svg_figure *figure, memory_pool *pool, const figure_axis *x, const figure_axis *y);
 void figure_end(svg_figure *figure);
 
 /* x ascends. Of points closer than the figure can show, only the extremes are kept. */

@@ -1,22 +1,8 @@
 #include "host/report/page.h"
 
-enum { LONGEST_TEXT = 2000, MOST_FIGURE_BYTES = 1200000, MOST_FIGURES = 96 };
+#include "host/report/style.h"
 
-static const char STYLE[] =
-    "body{font:16px/1.5 system-ui,-apple-system,'Segoe UI',Helvetica,Arial,sans-serif;color:#1b1f24;background:#fff;"
-    "max-width:1060px;margin:0 auto;padding:24px 16px;overflow-wrap:anywhere}"
-    "h1{font-size:1.6em;line-height:1.25;margin:0 0 .4em}"
-    "h2{font-size:1.2em;margin:1.9em 0 .6em;padding-bottom:.2em;border-bottom:1px solid #d8dde2}"
-    "p{max-width:50em}small,figcaption,footer{color:#57606a;font-size:.875em}"
-    "aside{background:#fff7e0;border-left:4px solid #E69F00;padding:.5em .9em;margin:.5em 0}"
-    ".scroll{overflow-x:auto;margin:.8em "
-    "0}table{border-collapse:collapse;font-variant-numeric:tabular-nums;font-size:.94em}"
-    "th,td{padding:.3em .75em;text-align:right;white-space:nowrap;border-bottom:1px solid #e6e9ec}"
-    "thead th{border-bottom:1.5px solid #5b636c}tbody th{font-weight:400}tbody th,thead th:first-child{text-align:left}"
-    "i{display:inline-block;width:.75em;height:.75em;border-radius:50%;margin-right:.45em}"
-    ".gallery{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,420px),1fr));gap:20px 32px}"
-    "figure{margin:0;break-inside:avoid}figure>svg{width:100%;height:auto}"
-    "footer{margin-top:3em;padding-top:.6em;border-top:1px solid #d8dde2}code{white-space:pre-wrap}";
+enum { LONGEST_TEXT = 2000, MOST_FIGURE_BYTES = 1200000, MOST_FIGURES = 96 };
 
 static void put_element(const report_page *page, const char *tag, const char *format, va_list arguments) {
     char text[LONGEST_TEXT];
@@ -39,7 +25,8 @@ mixkde_status page_start(report_page *page, output_set *outputs, const char *fol
     put_text(page->html, "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
                          "content=\"width=device-width,initial-scale=1\">\n");
     page_element(page, "title", "%s", title);
-    put_format(page->html, "<style>%s</style></head><body>\n", STYLE);
+    put_style(page->html);
+    put_text(page->html, "</head><body>\n");
     page_element(page, "h1", "%s", title);
     return MIXKDE_OK;
 }
@@ -52,11 +39,19 @@ void page_end(const report_page *page, const char *command) {
     put_text(page->html, "</footer></body></html>\n");
 }
 
-void table_start(const report_page *page, const char *headings) {
-    put_text(page->html, "<div class=\"scroll\"><table><thead><tr>");
+void table_head(const report_page *page, const char *headings) {
+    put_text(page->html, "<div class=\"scroll\" tabindex=\"0\"><table><thead><tr>");
     for (text_span list = span_of(headings), heading; span_next(&list, '|', &heading);)
         page_element(page, "th", "%.*s", QUOTED_SPAN(heading));
+}
+
+void table_body(const report_page *page) {
     put_text(page->html, "</thead><tbody>");
+}
+
+void table_start(const report_page *page, const char *headings) {
+    table_head(page, headings);
+    table_body(page);
 }
 
 void table_row(const report_page *page) {
@@ -67,14 +62,41 @@ void table_end(const report_page *page) {
     put_text(page->html, "</tbody></table></div>\n");
 }
 
-void table_number(const report_page *page, double value, int digits) {
+static void put_rounded(const report_page *page, double value, int digits) {
     const double size = fabs(value);
     if (!isfinite(value))
-        page_element(page, "td", "\xE2\x80\x93");
+        put_text(page->html, "\xE2\x80\x93");
     else if (size == 0 || size < 1e-4 || size >= 1e12)
-        page_element(page, "td", "%.*g", digits, value);
+        put_format(page->html, "%.*g", digits, value);
     else
-        page_element(page, "td", "%.*f", GREATER(digits - 1 - (int)floor(log10(size)), 0), value);
+        put_format(page->html, "%.*f", GREATER(digits - 1 - (int)floor(log10(size)), 0), value);
+}
+
+void table_number(const report_page *page, double value, int digits) {
+    table_shaded_number(page, value, digits, 0);
+}
+
+void table_shaded_number(const report_page *page, double value, int digits, double shade) {
+    if (fabs(shade) > 0.05)
+        put_format(page->html, "<td style=\"background:rgba(%s,%.2f)\">", shade > 0 ? "230,120,0" : "40,130,230",
+                   0.45 * fmin(fabs(shade), 1));
+    else
+        put_text(page->html, "<td>");
+    put_rounded(page, value, digits);
+    put_text(page->html, "</td>\n");
+}
+
+void table_share(const report_page *page, double share) {
+    page_element(page, "td", isnan(share) ? "\xE2\x80\x93" : "%.2f", share);
+}
+
+void table_mean(const report_page *page, double mean, double sd, double shade) {
+    const double last = floor(log10(sd)) - 2, rounded = round(mean / pow(10, last)) * pow(10, last);
+    if (!isfinite(rounded))
+        table_shaded_number(page, mean, 4, shade);
+    else
+        table_shaded_number(page, rounded + 0.0, (int)fmin(fmax(floor(log10(fabs(rounded)) + 1e-12) - last + 1, 1), 16),
+                            shade);
 }
 
 void gallery_start(const report_page *page) {

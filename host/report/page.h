@@ -23,10 +23,19 @@ void page_element(const report_page *page, const char *tag, const char *format, 
 
 /* Starts a table from its headings, parted by '|'. */
 void table_start(const report_page *page, const char *headings);
+/* The same in two steps, between which more headings may come. */
+void table_head(const report_page *page, const char *headings);
+void table_body(const report_page *page);
 void table_row(const report_page *page);
 void table_end(const report_page *page);
 /* A cell with `digits` significant digits, or a dash for NaN. */
 void table_number(const report_page *page, double value, int digits);
+/* `shade` runs from -1, blue, to 1, orange. */
+void table_shaded_number(const report_page *page, double value, int digits, double shade);
+/* From 0 to 1. */
+void table_share(const report_page *page, double share);
+/* To about a hundredth of `sd`. */
+void table_mean(const report_page *page, double mean, double sd, double shade);
 
 void gallery_start(const report_page *page);
 void gallery_end(const report_page *page);

@@ -1,4 +1,5 @@
-#include "host/report/fit_report.h"
+/* A response in numbers. */
+#include "host/report/sections.h"
 
 enum { PAIRED_GROUPS = 6 };
 
@@ -44,9 +45,11 @@ static void put_comparisons(const report_page *page, const fit_result *result, i
         const mixkde_comparison *pair = &result->comparisons[i];
         if (pair->response != response || pair->second > PAIRED_GROUPS)
             continue;
-        if (listed++ == 0)
+        if (listed++ == 0) {
+            page_element(page, "h3", "How the groups differ");
             table_start(page, "Groups|Difference of the means|Chance of the larger value|Largest gap between the "
                               "distribution functions");
+        }
         table_row(page);
         page_element(page, "th", isinf(pair->horizon) ? "%d against %d" : "%d against %d, up to time %.5g",
                      pair->second, pair->first, pair->horizon);

@@ -1,0 +1,112 @@
+/* What the report shows, and in which order. */
+#include "host/report/response_view.h"
+#include "tests/support.h"
+
+SUITE(report);
+
+static const char *place_of(const char *page, const char *part) {
+    MENTIONS(page, part);
+    return strstr(page, part);
+}
+
+static int count_of(const char *page, const char *part) {
+    int count = 0;
+    for (; (page = strstr(page, part)); page++)
+        count++;
+    return count;
+}
+
+static mixkde_data responses(double *y, int64_t rows, int32_t columns, const int32_t *labels) {
+    return (mixkde_data){.size = sizeof(mixkde_data), .rows = rows, .y = y, .y_columns = columns, .labels = labels};
+}
+
+static const char *page_of(const mixkde_data *data, const char *settings) {
+    OK(mixkde_result_write(fit_data(data, settings), data, NULL, "r", NULL, &test_error));
+    SHELL(0, "xmllint --noout r/*.svg");
+    return read_file("r/report.html");
+}
+
+Test(report, says_what_the_groups_are) {
+    SHELL(0, "mixkde fit " PENGUINS " --x bill_depth_mm,flipper_length_mm --y body_mass_g --groups 2 --standardize "
+             "--truth species --out r");
+    const char *page = read_file("r/report.html");
+    MENTIONS(page, "(36%): high flipper_length_mm, low bill_depth_mm.");
+    cr_assert_lt(place_of(page, "<th>flipper_length_mm"), place_of(page, "<th>bill_depth_mm"));
+    cr_assert_lt(place_of(page, "<th>Chinstrap"), place_of(page, ">68</td>"));
+    MENTIONS(page, "<tbody><tr><th><b>single (chosen)");
+    MENTIONS(page, "How the groups differ");
+}
+
+Test(report, many_responses_get_an_overview_and_few_warnings) {
+    enum { N = 200, RESPONSES = 30, SHIFTED = 27 };
+    double *y = normal_values(1, (int64_t)N * RESPONSES);
+    int32_t *labels = NEW(int32_t, N);
+    for (int i = 0; i < N * RESPONSES; i++) {
+        labels[i / RESPONSES] = i / RESPONSES % 2;
+        y[i] = round(y[i] + (i % RESPONSES == SHIFTED - 1 ? 3 * labels[i / RESPONSES] : 0));
+    }
+    const mixkde_data data = responses(y, N, RESPONSES, labels);
+    const char *page = page_of(&data, ""), *overview = place_of(page, "at a glance");
+    cr_assert_gt(fit_data(&data, "")->warning_count, RESPONSES);
+    cr_assert_leq(count_of(page, "<aside>"), 4);
+    cr_assert_lt(place_of(page, "</table>"), place_of(page, "<aside>"));
+    cr_assert_lt(place_of(overview, "27</span>"), place_of(overview, "href=\"#y"));
+}
+
+Test(report, many_groups_get_small_multiples) {
+    enum { N = 900 };
+    int32_t *labels = NEW(int32_t, N);
+    for (int i = 0; i < N; i++)
+        labels[i] = i % 30;
+    const mixkde_data data = responses(normal_values(2, N), N, 1, labels);
+    MENTIONS(page_of(&data, ""), "each to its own height, over a rug of its values. Only the largest");
+    cr_assert_eq(count_of(read_file("r/density-1.svg"), "<svg x="), DRAWN_GROUPS);
+}
+
+/* Rising rows that cycle through 12 values defeat a sample from the start, and one by steps. */
+Test(report, a_thinned_rug_is_a_fair_sample_and_says_so) {
+    enum { N = 12 * RUG_ROWS * 5 };
+    double *y = NEW(double, N), values[RUG_MARKS], mean = 0;
+    int phases[12] = {0};
+    rug_rows *rugs = NEW(rug_rows, 1);
+    for (int i = 0; i < N; i++)
+        y[i] = i % 7 ? i : NAN;
+    const mixkde_data data = responses(y, N, 1, NULL);
+    const fit_result *result = result_behind(fit_data(&data, "groups=1"));
+    const response_view view = view_response(result, &data, 0);
+    choose_rug_rows(result, rugs);
+    cr_assert_eq(rug_values(&view, rugs, 0, values), RUG_MARKS);
+    for (int i = 0; i < RUG_MARKS; i++) {
+        mean += values[i] / N / RUG_MARKS;
+        cr_assert_lt(++phases[(int)values[i] % 12], RUG_MARKS / 5);
+    }
+    NEAR(mean, 0.5, 3 / sqrt(12 * RUG_MARKS));
+    MENTIONS(page_of(&data, "groups=1"), "a random sample of up to 150");
+}
+
+Test(report, a_histogram_of_rounded_values_is_no_comb) {
+    enum { N = 50400 };
+    static const struct {
+        double step, origin;
+        int points;
+    } lattices[] = {{1, 0, 10}, {1, 1e9, 7}, {3, 1, 90}, {0.25, -3, 36}, {0.1, 0.3, 12}, {7, 0, 120}};
+    double *y = NEW(double, N);
+    for (int k = 0; k < COUNT_OF(lattices); k++) {
+        const double step = lattices[k].step, origin = lattices[k].origin, length = step * lattices[k].points;
+        for (int i = 0; i < N; i++)
+            y[i] = origin + step * floor((double)i * lattices[k].points / N);
+        y[N / 2] += step / 3;
+        const mixkde_data data = responses(y, N, 1, NULL);
+        const response_view view = view_response(result_behind(fit_data(&data, "groups=1")), &data, 0);
+        const value_histogram histogram = count_values(&view);
+        int inside = 0;
+        for (int bin = 0; bin < histogram.bins; bin++) {
+            const double left = histogram.start + bin * histogram.width - origin;
+            if (left > -step && left + histogram.width < length) {
+                NEAR(histogram.height[bin] * length, 1, 0.01);
+                inside++;
+            }
+        }
+        cr_assert_geq(inside, 7);
+    }
+}
