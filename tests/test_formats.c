@@ -140,10 +140,26 @@ Test(formats, a_file_that_was_cut_short_never_loses_rows_unseen) {
     }
 }
 
+/* The Python tests run the real converter. */
+Test(formats, parquet_goes_through_the_converter) {
+    static const char *const cases[][2] = {
+        {"printf '\"a\"\\t\"b\"\\n1\\t%s\\n' $(/usr/bin/wc -c)", "6"},
+        {"exit 3", "a Parquet file; save it as CSV, as with pandas.read_parquet"},
+        {"printf 'b\\n1\\n'; echo noise >&2; echo no footer >&2; exit 1", "cannot be read (no footer)"},
+        {"printf 'b\\n1\\n'; kill -9 $$", "was stopped"}};
+    write_text("in", "PAR1\x15\x04");
+    setenv("PATH", ".", 1);
+    MENTIONS(read_as("in", "b", GUESS), "install mixkde and pyarrow with pip");
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        write_text("mixkde-arrow", TEXT("#!/bin/sh\n%s\n", cases[i][0]));
+        cr_assert_eq(chmod("mixkde-arrow", 0700), 0);
+        const char *found = read_as("in", "b", GUESS);
+        cr_expect(i ? strstr(found, cases[i][1]) != NULL : strcmp(found, cases[i][1]) == 0, "%s", found);
+    }
+}
+
 Test(formats, other_formats_are_refused_by_name) {
     static const char *const cases[][2] = {
-        {"PAR1\\x15\\x04", "a Parquet file; save it as CSV, as with pandas.read_parquet"},
-        {"ARROW1\\0\\0", "Feather"},
         {"\\x89HDF\\r\\n", "HDF5"},
         {"SQLite format 3\\0", "SQLite"},
         {"\\x80\\x04\\x95", "pickle"},

@@ -48,6 +48,8 @@ mixkde_status unpack_stream(table_input *input, archive_kind kind, const char *f
 /* Takes the one table out of a zip or a tar, or converts the workbook that a zip is. */
 mixkde_status unpack_archive(table_input *input, archive_kind kind, const char *format);
 mixkde_status convert_data_set(table_input *input, data_set_kind kind, const char *format);
+/* `advice` is for one who lacks the converter. */
+mixkde_status convert_arrow(table_input *input, const char *format, const char *advice);
 
 /* Gives the part of a workbook that has this path, in memory from `pool`; NULL bytes if there is none. */
 typedef mixkde_status part_reader(void *user, memory_pool *pool, const char *path, text_span *bytes);

@@ -7,7 +7,7 @@
 
 enum { MOST_LAYERS = 4 };
 
-typedef enum format_step { STEP_REFUSE, STEP_GZIP, STEP_STREAM, STEP_ARCHIVE, STEP_DATA_SET } format_step;
+typedef enum format_step { STEP_REFUSE, STEP_GZIP, STEP_STREAM, STEP_ARCHIVE, STEP_DATA_SET, STEP_ARROW } format_step;
 
 typedef struct known_format {
     size_t offset, length;
@@ -15,7 +15,7 @@ typedef struct known_format {
     const char *name; /* completes "FILE is ..." */
     format_step step;
     int kind;           /* an archive_kind or a data_set_kind */
-    const char *advice; /* for a format that is refused */
+    const char *advice; /* for a format that is refused, or may be */
 } known_format;
 
 #define MAGIC(offset, bytes) offset, sizeof(bytes) - 1, bytes
@@ -48,11 +48,11 @@ static const known_format FORMATS[] = {
     {MAGIC(0, "**COMPRESSED** "), REFUSED("a SAS CPORT file", "import it in SAS, and export the table as CSV")},
     {MAGIC(0, "\xD0\xCF\x11\xE0"),
      REFUSED("an .xls workbook, or one with a password", "save the sheet as CSV, or as .xlsx without a password")},
-    {MAGIC(0, "PAR1\x15"), REFUSED("a Parquet file", WITH_PANDAS("read_parquet"))},
-    {MAGIC(0, "PAR1\0"), REFUSED("a Parquet file", WITH_PANDAS("read_parquet"))},
-    {MAGIC(0, "ARROW1\0"), REFUSED("an Arrow or Feather file", WITH_PANDAS("read_feather"))},
-    {MAGIC(0, "FEA1\0"), REFUSED("a Feather file", WITH_PANDAS("read_feather"))},
-    {MAGIC(0, "\xFF\xFF\xFF\xFF"), REFUSED("an Arrow stream, or another binary file", "save the table as CSV")},
+    {MAGIC(0, "PAR1\x15"), "a Parquet file", STEP_ARROW, 0, WITH_PANDAS("read_parquet")},
+    {MAGIC(0, "PAR1\0"), "a Parquet file", STEP_ARROW, 0, WITH_PANDAS("read_parquet")},
+    {MAGIC(0, "ARROW1\0"), "an Arrow or Feather file", STEP_ARROW, 0, WITH_PANDAS("read_feather")},
+    {MAGIC(0, "FEA1\0"), "a Feather file", STEP_ARROW, 0, WITH_PANDAS("read_feather")},
+    {MAGIC(0, "\xFF\xFF\xFF\xFF"), "an Arrow stream, or another binary file", STEP_ARROW, 0, "save the table as CSV"},
     {MAGIC(0, "Obj\1"), REFUSED("an Avro file", "save the table as CSV")},
     {MAGIC(0, "\x89HDF"), REFUSED("an HDF5 file", ARRAY_ADVICE)},
     {MAGIC(0, "CDF\1"), REFUSED("a netCDF file", ARRAY_ADVICE)},
@@ -140,6 +140,8 @@ static mixkde_status take_step(table_input *input, const known_format *format) {
         return unpack_archive(input, (archive_kind)format->kind, format->name);
     case STEP_DATA_SET:
         return convert_data_set(input, (data_set_kind)format->kind, format->name);
+    case STEP_ARROW:
+        return convert_arrow(input, format->name, format->advice);
     default:
         return REFUSE(input->job, "%s %s %s; %s", input->source->name, input->path[0] ? "unpacks to" : "is",
                       format->name, format->advice);
