@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy.cluster import hierarchy
+from scipy.sparse import csr_array
 from scipy.stats import CensoredData, ecdf, gaussian_kde, kstest, ttest_ind
 
 PENGUINS = pd.read_csv(Path(__file__).parents[1] / "data" / "penguins.csv")
@@ -76,7 +77,8 @@ def test_bandwidth_and_kde_stand_alone():
 
 
 @pytest.mark.parametrize("kind", [np.float64, np.float32, np.float16, np.uint8, np.int8])
-def test_embeddings_are_read_where_they_lie(kind, tmp_path):
+def test_large_embeddings_are_read_where_they_lie(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(mixkde._data, "MOST_COPIED_BYTES", 0)
     x = (40 * rng.random((600, 2003))).astype(kind)[:, 2:-1]
     tracemalloc.start()
     result = mixkde.fit(x, groups=2, method="single", checkpoint=tmp_path / "tree")
@@ -106,6 +108,8 @@ def test_a_contiguous_array_is_not_copied():
         (lambda: mixkde.fit([1, 2, 3], groups=2, metod="single"), "metod"),
         (lambda: mixkde.fit(COVARIATES, PENGUINS, groups=2), "real numbers"),
         (lambda: mixkde.fit(None, [1, 2, 4], groups=1).density([0], 2), "group 2"),
+        (lambda: mixkde.fit([[1], [2, 3]], groups=2), "one length"),
+        (lambda: mixkde.fit(csr_array(np.eye(3)), groups=2), "toarray"),
         (lambda: mixkde.linkage([1, 2, 3]), "distances"),
         (lambda: mixkde.kde([1, np.inf], [0]), "row 2"),
     ],

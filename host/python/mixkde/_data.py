@@ -3,39 +3,31 @@
 import contextlib
 import ctypes
 import re
+import zlib
 from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from mixkde._library import InputError, address, as_floats, as_matrix, is_readable_in_place, matrix_of
+from mixkde._columns import (
+    Column,
+    codes_of,
+    column_of,
+    columns_of,
+    default_names,
+    holds_only_numbers,
+    holds_words,
+    is_named,
+    named_numbers,
+    numbers_of,
+    side_by_side,
+)
+from mixkde._library import Floats, InputError, address, as_floats, is_readable_in_place, matrix_of
 from mixkde._structs import Data, Texts
 
-
-def _column_names(table: object, count: int, stem: str) -> list[str]:
-    if hasattr(table, "columns"):
-        return [str(name) for name in table.columns]
-    name = getattr(table, "name", None)
-    return [f"{stem}{k + 1}" for k in range(count)] if count > 1 else [stem if name is None else str(name)]
-
-
-def _encode(labels: Any, name: str) -> tuple[NDArray[np.int32], list[str]]:
-    """Codes from 0, with -1 for a missing label, and the text of each."""
-    values = np.asarray(labels)
-    if values.ndim != 1:
-        raise InputError(f"{name} must have one dimension, not {values.ndim}")
-    known = (
-        ~np.asarray(labels.isna())
-        if hasattr(labels, "isna")
-        else (values == values) & np.not_equal(values, np.array(None))
-    )
-    names, found = np.unique(
-        values[known].astype(str) if values.dtype == object else values[known], return_inverse=True
-    )
-    codes = np.full(len(values), -1, np.int32)
-    codes[known] = found
-    return codes, [str(each) for each in names]
+MOST_COPIED_BYTES = 1 << 28
+Categories = list[list[str] | None]
 
 
 def _texts(texts: Sequence[str]) -> Any:
@@ -43,58 +35,43 @@ def _texts(texts: Sequence[str]) -> Any:
     return (ctypes.c_char_p * (len(texts) + 1))(*(text.encode(errors="replace") for text in texts))
 
 
-def _columns(table: Any) -> list[Any]:
-    if hasattr(table, "iloc"):
-        return [table.iloc[:, k] for k in range(table.shape[1])] if table.ndim == 2 else [table]
-    if hasattr(table, "columns"):
-        return list(table.columns if hasattr(table, "column_names") else (table[name] for name in table.columns))
-    array = np.asarray(table, None if hasattr(table, "dtype") else object)
-    if array.ndim not in (1, 2):
-        raise InputError(f"x must have one or two dimensions, not {array.ndim}")
-    return list(array.reshape(len(array), -1).T)
+def _describe_covariates(data: Data, values: NDArray[Any], categories: Categories) -> None:
+    data.x_matrix = matrix_of(values)
+    data.rows, data.x_columns = values.shape
+    if any(each is not None for each in categories):
+        data.x_categories = (Texts * len(categories))(
+            *(Texts() if each is None else _texts(each) for each in categories)
+        )
 
 
-def _holds_words(column: Any) -> bool:
-    """Most of its values are text, and not measurements written badly, such as 12 kg."""
-    values = [
-        value
-        for value in np.asarray(column, object)[:: len(column) // 1000 + 1]
-        if isinstance(value, str | int | float) and value == value
-    ]
-    return 2 * sum(
-        isinstance(value, str) and not re.match(r"[<>=~+\-. ]*(\d|nan$|inf$|$)", value, re.I) for value in values
-    ) > len(values)
+def _covariate(column: Column, is_categorical: bool) -> tuple[Floats, list[str] | None]:
+    if not is_categorical and not holds_words(column):
+        try:
+            return as_floats(column.values, column.name), None
+        except InputError as cause:
+            if not column.is_factor:
+                raise InputError(f"{cause}. If it holds categories, list it in categorical=") from cause
+    codes, texts = codes_of(column)
+    as_the_command_reads = [re.sub(r"^(-?\d+)\.0+$", r"\1", text.strip()) for text in texts]
+    return np.where(codes < 0, np.nan, codes), as_the_command_reads
 
 
-def _is_factor(column: Any) -> bool:
-    """A pandas column of categories that are not numbers, such as the intervals of `cut`."""
-    return hasattr(column, "cat") and hasattr(column, "iloc") and column.cat.categories.dtype.kind not in "iufb"
-
-
-def _with_categories(table: Any, marked: Collection[int | str]) -> tuple[NDArray[Any], list[list[str] | None]]:
-    """The covariates, with codes for those that hold text or are marked by name or by position from 0."""
-    if not marked:
+def _covariates(table: Any, marked: Collection[int | str], by_type: bool) -> tuple[NDArray[Any], list[str], Categories]:
+    """With codes for those that hold text, are marked by name or by position from 0, or are categories `by_type`."""
+    if not marked and is_readable_in_place(table):
+        return table, default_names(table, table.shape[1], "x"), []
+    if not marked and holds_only_numbers(table):
         with contextlib.suppress(InputError):
-            return table if is_readable_in_place(table) else as_matrix(table, "x"), []
-    columns = _columns(table)
-    names = _column_names(table, len(columns), "x")
+            return *named_numbers(table, "x"), []
+    columns = columns_of(table, "x")
+    names = [column.name for column in columns]
     if unknown := [each for each in marked if each not in names and each not in range(len(names))]:
         raise InputError(f"categorical has {unknown}, but takes positions from 0, or the names {names}")
-    matrix = np.empty((len(columns[0]), len(columns)))
-    categories: list[list[str] | None] = [None] * len(columns)
-    for k, (name, column) in enumerate(zip(names, columns, strict=True)):
-        if k in marked or name in marked or _holds_words(column) or _is_factor(column):
-            codes, texts = _encode(column, name)
-            matrix[:, k] = np.where(codes < 0, np.nan, codes)
-            categories[k] = [
-                re.sub(r"^(-?\d+)\.0+$", r"\1", text.strip()) for text in texts
-            ]  # as the command reads them
-        else:
-            try:
-                matrix[:, k] = as_floats(column, name if len(columns) > 1 else "x")
-            except InputError as cause:
-                raise InputError(f"{cause}. If it holds categories, list it in categorical=") from cause
-    return matrix, categories
+    read = [
+        _covariate(column, k in marked or column.name in marked or (by_type and column.is_factor))
+        for k, column in enumerate(columns)
+    ]
+    return side_by_side([values for values, _ in read], "x"), names, [texts for _, texts in read]
 
 
 class Table:
@@ -102,48 +79,74 @@ class Table:
 
     def __init__(
         self,
-        x: ArrayLike | None,
-        y: ArrayLike | None,
-        labels: ArrayLike | None,
-        truth: ArrayLike | None,
+        x: object,
+        y: object = None,
+        labels: object = None,
+        truth: object = None,
         categorical: Collection[int | str] = (),
-        weights: ArrayLike | None = None,
-        event: ArrayLike | None = None,
+        weights: object = None,
+        event: object = None,
+        by_type: bool = True,
     ) -> None:
-        self.data = Data(size=ctypes.sizeof(Data))
+        self.data = Data(size=ctypes.sizeof(Data), x_by_position=not is_named(x))
         self.arrays: dict[str, NDArray[Any]] = {}
-        self.names: dict[str, list[str]] = {"y": []}
-        for name, table in (("x", x), ("y", y)):
-            if table is not None:
-                matrix, categories = (
-                    _with_categories(table, categorical) if name == "x" else (as_matrix(table, name), [])
-                )
-                self.arrays[name] = matrix
-                if categories:
-                    lists = (Texts() if each is None else _texts(each) for each in categories)
-                    self.data.x_categories = (Texts * len(categories))(*lists)
-                self.names[name] = _column_names(table, matrix.shape[1], name)
-                setattr(self.data, f"{name}_columns", matrix.shape[1])
-                setattr(self.data, f"{name}_names", _texts(self.names[name]))
-        self.data.x_by_position = not hasattr(x, "columns") and getattr(x, "name", None) is None
-        if labels is not None:
-            self.arrays["labels"], label_names = _encode(labels, "labels")
-            self.data.label_names = _texts(label_names)
-        if truth is not None:
-            self.arrays["truth"], _ = _encode(truth, "truth")
+        self.categories: Categories = []
+        if x is not None:
+            self.arrays["x"], names, self.categories = _covariates(x, categorical, by_type)
+            _describe_covariates(self.data, self.arrays["x"], self.categories)
+            self.data.x_names = _texts(names)
+        self.responses: list[str] = []
+        if y is not None:
+            self.arrays["y"], self.responses = named_numbers(y, "y")
+            self.data.y_columns, self.data.y_names = len(self.responses), _texts(self.responses)
+        for name, given, field in (("labels", labels, "label_names"), ("truth", truth, "truth_names")):
+            if given is not None:
+                self.arrays[name], names = codes_of(column_of(given, name))
+                setattr(self.data, field, _texts(names))
         if weights is not None:
-            self.arrays["weights"] = as_matrix(weights, "weights")
+            self.arrays["weights"] = numbers_of(weights, "weights")
             if self.arrays["weights"].shape[1] != 1:
                 raise InputError(f"weights must be one column, not {self.arrays['weights'].shape[1]}")
         if event is not None:
-            self.arrays["events"] = as_matrix(event, "event")
+            self.arrays["events"] = numbers_of(event, "event")
             self.data.event_columns = self.arrays["events"].shape[1]
         lengths = {name: len(array) for name, array in self.arrays.items()}
         if len(set(lengths.values())) != 1:
             raise InputError(f"the data must have one number of rows, not {lengths}")
         for name, array in self.arrays.items():
-            if name == "x":
-                self.data.x_matrix = matrix_of(array)
-            else:
+            if name != "x":
                 setattr(self.data, name, address(array))
             self.data.rows = len(array)
+
+
+def _checksum(values: NDArray[Any]) -> int:
+    checksum, step = 0, (1 << 16) // values[0].nbytes + 1
+    for first in range(0, len(values), step):
+        checksum = zlib.crc32(np.ascontiguousarray(values[first : first + step]).data, checksum)
+    return checksum
+
+
+class FittedRows:
+    """The covariates, for a model that predicts by the nearest row. Large ones are not copied, but watched."""
+
+    def __init__(self, values: NDArray[Any], categories: Categories) -> None:
+        borrowed = values.nbytes > MOST_COPIED_BYTES
+        self._values = np.asarray(values) if borrowed else np.array(values, order="C")
+        self._checksum = _checksum(values) if borrowed else None
+        self._categories = categories
+
+    def _unchanged(self) -> NDArray[Any]:
+        if self._checksum is not None and self._checksum != _checksum(self._values):
+            raise InputError("x was too large to copy, and has changed since it was fitted; fit it again")
+        return self._values
+
+    def data(self) -> Data:
+        data = Data(size=ctypes.sizeof(Data))
+        _describe_covariates(data, self._unchanged(), self._categories)
+        return data
+
+    def __getstate__(self) -> tuple[NDArray[Any], Categories]:
+        return self._unchanged(), self._categories
+
+    def __setstate__(self, state: tuple[NDArray[Any], Categories]) -> None:
+        self._values, self._checksum, self._categories = np.ascontiguousarray(state[0]), None, state[1]

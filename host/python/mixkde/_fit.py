@@ -1,242 +1,23 @@
 """The main job."""
 
-import functools
 import os
 import warnings
-import weakref
-from collections.abc import Callable, Collection
-from ctypes import POINTER, byref, c_int32, c_int64, c_uint64
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Collection
+from ctypes import byref
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from mixkde._data import Table
-from mixkde._library import Floats, InputError, MixkdeWarning, Option, address, as_floats, call, library, run
-from mixkde._model import Model, copy_array
-from mixkde._structs import Fitted
+from mixkde._columns import is_frame
+from mixkde._data import FittedRows, Table
+from mixkde._library import MixkdeWarning, call, copy_texts, library, run
+from mixkde._options import FitOptions
+from mixkde._owners import OwnedModel, OwnedResult
+from mixkde._result import Result
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-class Curve(NamedTuple):
-    """A density on its grid. The bands are None unless they were asked for."""
-
-    t: Floats
-    density: Floats
-    lower: Floats | None
-    upper: Floats | None
-
-
-class Interval(NamedTuple):
-    """An estimate and its 95% interval."""
-
-    estimate: float
-    low: float
-    high: float
-
-
-class Comparison(NamedTuple):
-    """How group `second` differs from group `first`. Censored times are compared up to `horizon`."""
-
-    response: str
-    first: int
-    second: int
-    difference: Interval
-    distance: Interval
-    superiority: Interval
-    horizon: float
-
-
-class Result:
-    """What `fit` found. Groups count from 1, so group g is at index g - 1 of the arrays by group.
-
-    `bandwidths`, `means`, `mean_se`, `sds`, `quantiles`, `zero_shares` and `beyond` are by group, after a first axis by
-    response if `y` had two dimensions.
-    """
-
-    def __init__(self, handle: Any, source: Table | Model, by_response: bool) -> None:
-        self._handle, self._source = handle, source
-        if isinstance(source, Table):
-            weakref.finalize(self, library.mixkde_result_free, handle)
-            self._data: Any = byref(source.data)
-            names = source.names["y"]
-        else:
-            self._data = None
-            names = [name.decode(errors="replace") for name in source.info.y_names[: handle.contents.responses]]
-        fitted = handle.contents
-        self.groups: int = fitted.groups
-        self.n: int = fitted.n
-        self.rows_dropped: int = fitted.rows_dropped
-        self.unassigned: int = fitted.unassigned
-        self.method: str = fitted.method.decode()
-        self.backend: str = fitted.backend.decode()
-        self.reason: str | None = fitted.reason and fitted.reason.decode()
-        self.estimator: str = fitted.estimator.decode()
-        self.estimator_reason: str | None = fitted.estimator_reason and fitted.estimator_reason.decode()
-        self.includes_clustering_error: bool = bool(fitted.includes_clustering_error)
-        self.tree_weight: float = fitted.tree_weight
-        self.radius: float = fitted.radius
-        self.gap: float = fitted.gap
-        self.misclassification: float = fitted.misclassification
-        self.warnings: list[str] = [text.decode() for text in fitted.warnings[: fitted.warning_count]]
-        self.evidence: dict[int, float] = {each.groups: each.score for each in fitted.evidence[: fitted.evidence_count]}
-        self.responses: list[str] = names
-        self.labels: NDArray[np.int32] = (
-            copy_array(fitted.labels, fitted.rows) if fitted.labels else np.empty(0, np.int32)
-        )
-        self.memberships: Floats | None = (
-            copy_array(fitted.memberships, fitted.rows, self.groups) if fitted.memberships else None
-        )
-        self.linkage: Floats | None = copy_array(fitted.linkage, self.n - 1, 4) if fitted.linkage else None
-        numbers = range(1, self.groups + 1)
-        groups = [library.mixkde_result_group(handle, number).contents for number in numbers]
-        self.sizes: NDArray[np.int64] = np.array([group.size for group in groups])
-        self.weights: Floats = np.array([group.weight for group in groups])
-        self.weight_se: Floats = np.array([group.weight_se for group in groups])
-        self.stability: Floats = np.array([group.stability for group in groups])
-        self.group_names: list[str] = [
-            group.label.decode(errors="replace") if group.label else f"group {number}"
-            for number, group in zip(numbers, groups, strict=True)
-        ]
-
-        def gather(field: str) -> Floats:
-            values = np.array(
-                [[np.array(getattr(self._density(r, g), field)) for g in numbers] for r in range(fitted.responses)]
-            )
-            return values[0] if len(values) == 1 and not by_response else values
-
-        self.bandwidths: Floats = gather("bandwidth")
-        self.means: Floats = gather("mean")
-        self.sds: Floats = gather("sd")
-        self.quantiles: Floats = gather("quantiles")
-        self.mean_se: Floats = gather("mean_se")
-        self.zero_shares: Floats = gather("zero_share")
-        self.beyond: Floats = gather("beyond")
-        self.comparisons: list[Comparison] = [self._comparison(index) for index in range(fitted.comparison_count)]
-
-    def _comparison(self, index: int) -> Comparison:
-        pair = library.mixkde_result_comparison(self._handle, c_int32(index)).contents
-        difference, distance, superiority = (
-            Interval(*each) for each in (pair.difference, pair.distance, pair.superiority)
-        )
-        return Comparison(
-            self.responses[pair.response], pair.first, pair.second, difference, distance, superiority, pair.horizon
-        )
-
-    def __repr__(self) -> str:
-        return f"<mixkde.Result: {self.n} rows by {self.method}, sizes {self.sizes.tolist()}>"
-
-    def _index(self, response: int | str) -> int:
-        if isinstance(response, str) and response not in self.responses:
-            raise InputError(f"there is no response {response!r}; there are {self.responses}")
-        return self.responses.index(response) if isinstance(response, str) else int(response)
-
-    def _density(self, response: int | str, group: int) -> Any:
-        found = library.mixkde_result_density(self._handle, c_int32(self._index(response)), c_int32(group))
-        if not found:
-            raise InputError(
-                f"there is no density for group {group} and response {response!r}; "
-                f"groups run from 1 to {self.groups}, and the responses are {self.responses}"
-            )
-        return found.contents
-
-    def _which(self, group: int, response: int | str) -> tuple[Any, ...]:
-        self._density(response, group)
-        return self._handle, self._data, c_int32(self._index(response)), c_int32(group)
-
-    def _at_places(self, function: Callable[..., int], places: Floats, group: int, response: int | str) -> Floats:
-        values = np.empty(places.shape)
-        call(function, *self._which(group, response), address(places), c_int64(places.size), address(values))
-        return values
-
-    def density(self, t: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
-        """A group's density at the places `t`, in their shape. It reads `y` again, which must not have changed.
-
-        A loaded model has no `y`, and interpolates linearly on its grid.
-        """
-        return self._at_places(library.mixkde_result_evaluate, as_floats(t, "t"), group, response)
-
-    def cdf(self, t: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
-        """The distribution function of that density, with any pile of zeros."""
-        return self._at_places(library.mixkde_result_cdf, as_floats(t, "t"), group, response)
-
-    def quantile(self, p: ArrayLike, group: int = 1, response: int | str = 0) -> Floats:
-        """The inverse of `cdf`. It is NaN past the mass that censored times leave known."""
-        return self._at_places(library.mixkde_result_quantile, as_floats(p, "p"), group, response)
-
-    def sample(self, count: int, group: int = 1, response: int | str = 0, *, seed: int = 1) -> Floats:
-        """Draws from a group's density. A draw from the mass beyond the last censored time is NaN."""
-        if count < 0 or not 0 <= seed < 2**64:
-            raise InputError(f"count and seed must be whole numbers from 0, not {count} and {seed}")
-        draws = np.empty(count)
-        call(
-            library.mixkde_result_sample, *self._which(group, response), c_uint64(seed), c_int64(count), address(draws)
-        )
-        return draws
-
-    def survival(self, group: int = 1, response: int | str = 0) -> tuple[Floats, Floats]:
-        """The times at which a group's Kaplan-Meier curve steps, and its level from each on. Empty without `event`."""
-        found = self._density(response, group)
-        return copy_array(found.step_t, found.steps), copy_array(found.survival, found.steps)
-
-    def curve(self, group: int = 1, response: int | str = 0) -> Curve:
-        """A group's density on its grid."""
-        found = self._density(response, group)
-        lower, upper = (copy_array(end, found.grid) if end else None for end in (found.lower, found.upper))
-        return Curve(copy_array(found.t, found.grid), copy_array(found.density, found.grid), lower, upper)
-
-    def plot(self, response: int | str = 0, ax: "Axes | None" = None) -> "Axes":
-        """Draws a response's density in each group, with Matplotlib."""
-        curves = [self.curve(group, response) for group in range(1, self.groups + 1)]
-        if ax is None:
-            from matplotlib import pyplot
-
-            ax = pyplot.subplots()[1]
-        lines = [ax.plot(curve.t, curve.density)[0] for curve in curves]
-        for curve, line in zip(curves, lines, strict=True):
-            if curve.lower is not None and curve.upper is not None:
-                ax.fill_between(curve.t, curve.lower, curve.upper, color=line.get_color(), alpha=0.2, linewidth=0)
-        ax.set_xlabel(self.responses[self._index(response)], parse_math=False)
-        ax.set_ylabel("density")
-        for text in ax.legend(lines, self.group_names).get_texts():
-            text.set_parse_math(False)
-        return ax
-
-    @functools.cached_property
-    def _model(self) -> Model:
-        if isinstance(self._source, Model):
-            return self._source
-        return Model(lambda settings, made: call(library.mixkde_model_create, self._handle, self._data, settings, made))
-
-    def predict(self, x: ArrayLike, **options: Option) -> NDArray[np.int32]:
-        """The group of each new row, numbered as `labels` is.
-
-        If both this and the fitted `x` are data frames, columns are found by name; otherwise they are taken in order.
-        The first prediction or `save` reads the fitted `x` again, which must not have changed.
-        """
-        return self._model.predict(x, False, options)
-
-    def predict_proba(self, x: ArrayLike, **options: Option) -> Floats:
-        """Each new row's probability of each group. A method without probabilities gives 0 and 1."""
-        return self._model.predict(x, True, options)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Saves the model and its densities, for `mixkde.load` or the command's `predict`.
-
-        After a tree or graph method, or `refine`, the file contains the fitted rows of `x`.
-        """
-        self._model.save(path)
-
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the command's files, and its report, into `folder`."""
-        run(
-            {},
-            lambda settings: call(
-                library.mixkde_result_write, self._handle, self._data, None, os.fsencode(folder), settings
-            ),
-        )
+    from typing_extensions import Unpack
 
 
 def fit(
@@ -249,32 +30,75 @@ def fit(
     categorical: Collection[int | str] | int | str = (),
     weights: ArrayLike | None = None,
     event: ArrayLike | None = None,
-    **options: Option,
+    **options: "Unpack[FitOptions]",
 ) -> Result:
     """Clusters the rows of `x` into `groups`, then estimates each group's density of each column of `y`.
 
-    Without `y` it only clusters. With `labels`, or with one group, `x` may be None. A row with a NaN in `x` is dropped
-    and gets the label -1; an unassigned row gets 0. Columns of text in `x` are categories, and so are those that
-    `categorical` lists, by name or by position from 0. `weights` are sampling weights, and `event` is 1 where `y` was
-    observed and 0 where it is only a lower bound.
+    The data are arrays, or tables of pandas, polars or Arrow. A row with a gap in `x` is dropped and gets the label -1;
+    an unassigned row gets 0.
+
+    The data
+    --------
+    x            the covariates; None will do with `labels`, or with one group
+    y            the responses; without them it only clusters
+    groups       how many, or "auto"
+    labels       known groups, in place of clustering
+    truth        true groups, to score those found against
+    categorical  columns of `x`, by name or position from 0, whose numbers are codes. Text and categories need no mark
+    weights      sampling weights
+    event        1 where `y` was observed, and 0 where it is only a lower bound
+
+    Clustering
+    ----------
+    method       "auto" (the default), "single", "robust", "genie", "density", "ncut", "spectral", "kmeans", "student",
+                 "tied", "diagonal" or "overlap"
+    standardize  scale each covariate to standard deviation 1
+    metric       "euclidean" (the default), or "cosine", which scales each row to length 1
+    attach       give every unassigned row a group
+    memberships  keep each row's probability of each group
+    tree         keep SciPy's linkage matrix of the exact tree
+    restarts     of k-means
+    neighbours   spectral: each row's width is the distance to this neighbour
+    width        spectral: one width for all rows
+    estimator    "two-step" is the paper's, and "corrected" allows for overlap. "auto" corrects under method="auto"
+    refine       let the responses correct the groups
+
+    Densities
+    ---------
+    bandwidth    "auto" (the default), "cv-ml", "cv-ls", "sj", "silverman", or the kernel's standard deviation
+    adjust       multiplies the bandwidth
+    kernel       "gaussian" (the default), "epanechnikov", "biweight", "triangular" or "uniform"
+    bounds       the response's support, such as (0, None)
+    log          smooth the logarithm of a positive response
+    grid         how many points each curve has
+    range        the ends of that grid, such as (-3, 3)
+    tolerance    the error allowed against the direct sum, over the density's peak
+    bands        the level of pointwise bootstrap bands, such as 0.95
+    resamples    for those bands
+
+    Running
+    -------
+    seed         of every random choice
+    backend      "auto" (the default), "cpu" or "cuda"
+    threads      all that there are, by default
+    checkpoint   a file from which a long tree carries on after a stop
     """
     marked = [categorical] if isinstance(categorical, int | str) else list(categorical)
-    table, handle = Table(x, y, labels, truth, marked, weights, event), POINTER(Fitted)()
-    try:
-        run(
-            {"groups": groups, **options},
-            lambda settings: call(library.mixkde_fit, byref(table.data), settings, byref(handle)),
-        )
-    except BaseException:
-        library.mixkde_result_free(handle)
-        raise
-    result = Result(handle, table, y is not None and np.ndim(y) == 2)
-    for text in result.warnings:
+    table, owner = Table(x, y, labels, truth, marked, weights, event), OwnedResult()
+
+    def work(settings: Any) -> None:
+        call(library.mixkde_fit, byref(table.data), settings, byref(owner.handle))
+        call(library.mixkde_result_keep, owner.handle, byref(table.data))
+
+    run({"groups": groups, **options}, work)
+    rows = FittedRows(table.arrays["x"], table.categories) if owner.handle.contents.model_needs_rows else None
+    result = Result(owner, table.responses, y is not None and (is_frame(y) or np.ndim(y) == 2), rows)
+    for text in result.digest:
         warnings.warn(text, MixkdeWarning, stacklevel=2)
     return result
 
 
 def load(path: str | os.PathLike[str]) -> Result:
     """A saved model, as a result without labels. Its arrays have a first axis by response if it has several."""
-    model = Model(lambda settings, made: call(library.mixkde_model_load, os.fsencode(path), settings, made))
-    return Result(model.info.result, model, False)
+    model = OwnedModel(lambda settings, made: call(library.mixkde_model_load, os.fsencode(path), settings, made))
+    return Result(model, copy_texts(model.info.y_names, model.info.result.contents.responses), False)

@@ -2,29 +2,34 @@
 
 import warnings
 from ctypes import byref, c_int32, c_int64, c_void_p
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mixkde._columns import numbers_of
 from mixkde._library import (
     Floats,
     InputError,
     MixkdeWarning,
-    Option,
     address,
     as_floats,
-    as_matrix,
     call,
     is_readable_in_place,
     library,
     matrix_of,
     run,
 )
+from mixkde._options import DensityOptions, Rule, RuleOptions, TreeOptions
 from mixkde._structs import Choice
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-def linkage(x: ArrayLike, method: str = "single", metric: str = "euclidean", **options: Option) -> Floats:
+
+def linkage(
+    x: ArrayLike, method: str = "single", metric: str = "euclidean", **options: "Unpack[TreeOptions]"
+) -> Floats:
     """SciPy's ``linkage(x, "single")`` for the rows of `x`, exactly and in linear memory."""
     points = x if is_readable_in_place(x) else as_floats(x, "x")
     if (method, metric) != ("single", "euclidean"):
@@ -53,7 +58,7 @@ def linkage(x: ArrayLike, method: str = "single", metric: str = "euclidean", **o
 
 
 def _one_response(y: ArrayLike) -> Floats:
-    values = as_matrix(y, "y")
+    values = numbers_of(y, "y")
     if values.shape[1] != 1:
         raise InputError(f"y must be one response, not {values.shape[1]} columns")
     return values
@@ -64,7 +69,7 @@ def _pass_on_warning(choice: Choice) -> None:
         warnings.warn(choice.warning.decode(), MixkdeWarning, stacklevel=3)
 
 
-def bandwidth(y: ArrayLike, rule: str = "auto", **options: Option) -> float:
+def bandwidth(y: ArrayLike, rule: Rule = "auto", **options: "Unpack[RuleOptions]") -> float:
     """The kernel's standard deviation by `rule`: auto, cv-ml, cv-ls, sj or silverman."""
     values, choice = _one_response(y), Choice()
     run(
@@ -75,8 +80,8 @@ def bandwidth(y: ArrayLike, rule: str = "auto", **options: Option) -> float:
     return float(choice.bandwidth)
 
 
-def kde(y: ArrayLike, t: ArrayLike, **options: Option) -> Floats:
-    """The kernel density estimate of `y` at the places `t`, in their shape."""
+def kde(y: ArrayLike, t: ArrayLike, **options: "Unpack[DensityOptions]") -> Floats:
+    """The kernel density estimate of `y` at the places `t`, in their shape. `fit` describes the options."""
     values, places, choice = _one_response(y), as_floats(t, "t"), Choice()
     density = np.empty(places.shape)
     arrays = address(values), c_int64(len(values)), address(places), c_int64(places.size)

@@ -12,16 +12,16 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mixkde._structs import Density, Error, Group, Matrix, ModelInfo, Options, Pair, Progress
+from mixkde._structs import Density, Error, Group, Matrix, ModelInfo, Options, Pair, Profile, Progress
 
 Floats = NDArray[np.float64]
-Option = bool | int | float | str | os.PathLike[str] | tuple[float | None, float | None] | None
 
 library = ctypes.CDLL(str(Path(__file__).with_name("libmixkde.so")))
 library.mixkde_version.restype = ctypes.c_char_p
 library.mixkde_result_group.restype = ctypes.POINTER(Group)
 library.mixkde_result_density.restype = ctypes.POINTER(Density)
 library.mixkde_result_comparison.restype = ctypes.POINTER(Pair)
+library.mixkde_result_profile.restype = ctypes.POINTER(Profile)
 library.mixkde_model_describe.restype = ctypes.POINTER(ModelInfo)
 
 
@@ -63,7 +63,7 @@ def _as_text(value: object) -> str:
     return repr(float(value)) if isinstance(value, numbers.Real) else str(value)
 
 
-def run(settings: Mapping[str, Option], work: Callable[[Any], None]) -> None:
+def run(settings: Mapping[str, object], work: Callable[[Any], None]) -> None:
     """Runs `work` with a pointer to the options, on a thread of its own, so that this one can hear Ctrl-C."""
     options, interrupted, finished = Options(), threading.Event(), threading.Event()
     failures: list[BaseException] = []
@@ -104,7 +104,11 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
         if hasattr(values, "isna") and hasattr(values, "to_numpy"):
-            values = values.to_numpy(dtype=np.float64, na_value=np.nan)
+            floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
+            holds_times = getattr(values, "dtype", floats.dtype).kind in "mM"  # whose gaps pandas makes numbers
+            values = np.where(values.isna(), np.nan, floats) if holds_times else floats
+        if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+            values = np.where(np.isnat(values), np.nan, values.astype(np.float64))
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         return np.require(values, np.float64, ["C", "A", "E"])
@@ -144,3 +148,11 @@ def matrix_of(array: NDArray[Any]) -> Matrix:
 
 def address(array: NDArray[Any]) -> ctypes.c_void_p:
     return ctypes.c_void_p(array.ctypes.data)
+
+
+def copy_array(pointer: Any, *shape: int) -> NDArray[Any]:
+    return np.ctypeslib.as_array(pointer, shape).copy() if all(shape) else np.empty(shape)
+
+
+def copy_texts(pointer: Any, count: int) -> list[str]:
+    return [text.decode(errors="replace") for text in pointer[:count]]

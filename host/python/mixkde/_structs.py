@@ -75,11 +75,36 @@ class Data(Structure):
         ("weights events", c_void_p),
         ("event_columns", c_int32),
         ("x_matrix", Matrix),
+        ("truth_names", Texts),
     )
 
 
 class Group(Structure):
-    _fields_ = _fields(("size", c_int64), ("weight weight_se", c_double), ("label", c_char_p), ("stability", c_double))
+    _fields_ = _fields(
+        ("size", c_int64),
+        ("weight weight_se", c_double),
+        ("label", c_char_p),
+        ("stability", c_double),
+        ("traits", c_char_p),
+        ("certainty doubtful", c_double),
+    )
+
+
+class Profile(Structure):
+    _fields_ = _fields(
+        ("name", c_char_p),
+        ("column groups", c_int32),
+        ("separation", c_double),
+        ("mean sd", Doubles),
+        ("category_count", c_int32),
+        ("categories", Texts),
+        ("shares", Doubles),
+        ("commonest", Integers),
+    )
+
+
+class Bytes(Structure):
+    _fields_ = _fields(("start", c_void_p), ("size", c_size_t))
 
 
 class Density(Structure):
@@ -122,7 +147,12 @@ class Fitted(Structure):
         ("warning_count", c_int32),
         ("warnings", Texts),
         ("estimator estimator_reason", c_char_p),
-        ("includes_clustering_error comparison_count", c_int32),
+        ("includes_clustering_error comparison_count checkpointed profile_count chosen_candidate truth_count", c_int32),
+        ("truth_names", Texts),
+        ("truth_table", POINTER(c_int64)),
+        ("digest_count", c_int32),
+        ("digest", Texts),
+        ("model_needs_rows", c_int32),
     )
 
 

@@ -1,0 +1,153 @@
+"""The fit as a scikit-learn estimator."""
+
+import inspect
+from collections.abc import Collection
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mixkde._columns import columns_of, frame_names, is_frame
+from mixkde._fit import fit
+from mixkde._library import Floats, InputError
+from mixkde._options import Backend, FitOptions, Kernel, Method, Metric, Rule
+from mixkde._result import Result
+
+
+class _Alone:
+    """What MixKDE needs of scikit-learn, where that is not installed."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self, **params: Any) -> "_Alone":
+        if unknown := sorted(params.keys() - self.get_params().keys()):
+            raise InputError(f"MixKDE has no parameters {unknown}")
+        vars(self).update(params)
+        return self
+
+
+try:
+    from sklearn.base import BaseEstimator, ClusterMixin
+    from sklearn.exceptions import NotFittedError
+    from sklearn.utils import check_array
+except ImportError:
+    BaseEstimator, ClusterMixin, NotFittedError, check_array = _Alone, type("NoMixin", (), {}), InputError, None
+
+
+def _checked(x: Any, least_rows: int) -> Any:
+    """An array meets scikit-learn's rules, and gets its messages. A table keeps its names and categories."""
+    if is_frame(x):
+        return x
+    if check_array is None:
+        return np.asarray(x)
+    gaps = (
+        "ensure_all_finite" if "ensure_all_finite" in inspect.signature(check_array).parameters else "force_all_finite"
+    )
+    kinds = [np.float64, np.float32, np.float16, np.uint8, np.int8]
+    return check_array(x, dtype=kinds, ensure_min_samples=least_rows, **{gaps: "allow-nan"})
+
+
+def _responses(y: Any) -> Any:
+    """None for classes, which scikit-learn hands to every step of a pipeline."""
+    if y is None:
+        return None
+    columns = columns_of(y, "y")
+    return y if all(each.values.dtype.kind in "iufb" and not each.is_factor for each in columns) else None
+
+
+class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Finds `groups` among the rows of X and, given a numeric `y`, each group's density of it.
+
+    The parameters are those of `mixkde.fit`, whose others go in the dictionary `options`; `random_state` is its seed.
+    Labels count from 0, with -1 for a row that is unassigned or has a gap.
+
+    After `fit` it has `labels_`, `weights_`, `n_groups_` and `n_features_in_`. `result_` is the whole `mixkde.Result`,
+    in which groups count from 1.
+    """
+
+    def __init__(
+        self,
+        groups: int | str = 2,
+        *,
+        method: Method = "auto",
+        standardize: bool = False,
+        metric: Metric = "euclidean",
+        categorical: Collection[int | str] = (),
+        attach: bool = False,
+        bandwidth: Rule | float = "auto",
+        kernel: Kernel = "gaussian",
+        backend: Backend = "auto",
+        threads: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+        options: FitOptions | None = None,
+    ) -> None:
+        self.groups = groups
+        self.method = method
+        self.standardize = standardize
+        self.metric = metric
+        self.categorical = categorical
+        self.attach = attach
+        self.bandwidth = bandwidth
+        self.kernel = kernel
+        self.backend = backend
+        self.threads = threads
+        self.random_state = random_state
+        self.options = options
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        weights: ArrayLike | None = None,
+        event: ArrayLike | None = None,
+    ) -> "MixKDE":
+        """`weights` are sampling weights, and `event` marks the values of `y` that were observed."""
+        x, state = _checked(X, 2), self.random_state
+        names = ("method", "standardize", "metric", "attach", "bandwidth", "kernel", "backend", "threads")
+        seed = state.randint(2**31) if isinstance(state, np.random.RandomState) else state
+        options = cast(
+            FitOptions, {**{name: getattr(self, name) for name in names}, "seed": seed, **(self.options or {})}
+        )
+        self.result_ = fit(
+            x, _responses(y), self.groups, categorical=self.categorical, weights=weights, event=event, **options
+        )
+        self.labels_: NDArray[np.int32] = np.maximum(self.result_.labels - 1, -1)
+        self.weights_: Floats = self.result_.weights
+        self.n_groups_: int = self.result_.groups
+        self.n_features_in_: int = x.shape[1]
+        if is_frame(x):
+            self.feature_names_in_ = np.array(frame_names(x), object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
+        return self
+
+    def fit_predict(self, X: ArrayLike, y: ArrayLike | None = None, **data: ArrayLike | None) -> NDArray[np.int32]:
+        """Fits, and returns `labels_`."""
+        return self.fit(X, y, **data).labels_
+
+    def _new_rows(self, x: Any) -> tuple[Result, Any]:
+        if not hasattr(self, "result_"):
+            raise NotFittedError("this MixKDE is not fitted yet; call fit first")
+        x = _checked(x, 1)
+        if not is_frame(x) and x.shape[-1] != self.n_features_in_:
+            raise InputError(
+                f"X has {x.shape[-1]} features, but MixKDE is expecting {self.n_features_in_} features as input"
+            )
+        return self.result_, x
+
+    def predict(self, X: ArrayLike) -> NDArray[np.int32]:
+        """The group of each row, numbered as `labels_` is."""
+        result, x = self._new_rows(X)
+        return np.maximum(result.predict(x, backend=self.backend, threads=self.threads) - 1, -1)
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """Each row's probability of each group. A method without probabilities gives 0 and 1."""
+        result, x = self._new_rows(X)
+        return result.predict_proba(x, backend=self.backend, threads=self.threads)

@@ -1,0 +1,49 @@
+"""MixKDE, with and without scikit-learn."""
+
+import subprocess
+import sys
+
+import mixkde
+import numpy as np
+import pytest
+from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+pytestmark = pytest.mark.filterwarnings("ignore::mixkde.MixkdeWarning")
+COVARIATES = ["bill_depth_mm", "flipper_length_mm"]
+
+
+@parametrize_with_checks([mixkde.MixKDE(3), mixkde.MixKDE(3, method="kmeans")])
+def test_scikit_learns_own_checks(estimator, check):
+    check(estimator)
+
+
+def test_a_pipeline_gives_the_fits_groups_and_densities(penguins):
+    x, y = penguins[COVARIATES], penguins.body_mass_g
+    pipeline = make_pipeline(StandardScaler(), mixkde.MixKDE(method="single"))
+    gentoo = np.where(y.isna(), -1, penguins.species == "Gentoo")
+    assert np.array_equal(pipeline.fit_predict(x, y), gentoo) and np.array_equal(pipeline.predict(x), gentoo)
+    assert pipeline[-1].result_.bandwidths == pytest.approx([150.33, 198.50], rel=1e-3)
+
+
+def test_a_search_scores_against_classes(penguins):
+    rows = penguins.dropna()
+    search = GridSearchCV(
+        mixkde.MixKDE(standardize=True, method="tied"),
+        {"groups": [2, 3]},
+        scoring="adjusted_rand_score",
+        cv=KFold(3, shuffle=True, random_state=1),
+    ).fit(rows[["bill_length_mm", *COVARIATES]], rows.species)
+    assert search.best_params_ == {"groups": 3} and search.best_estimator_.result_.responses == []
+
+
+def test_scikit_learn_is_not_needed():
+    program = """
+import sys, mixkde
+assert not {"sklearn", "pandas"} & set(sys.modules)
+sys.modules["sklearn"] = None
+print(mixkde.MixKDE(3).set_params(groups=2, method="kmeans").fit([[0], [1], [2], [9], [10]]).predict([[8], [1]]))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[1 0]\n"
