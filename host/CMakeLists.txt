@@ -1,5 +1,5 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.c *.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/host/(cli/[^/]*|io/modules/[^/]*)$")
+list(FILTER library_sources EXCLUDE REGEX "/host/(cli/[^/]*|io/modules/[^/]*|r/src/[^/]*)$")
 add_library(mixkde_objects OBJECT ${library_sources})
 
 find_path(MIXKDE_EIGEN Eigen/Core PATH_SUFFIXES eigen3)

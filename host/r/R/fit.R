@@ -1,0 +1,114 @@
+# The main job.
+
+# cbind() would turn a factor into its codes before the model frame could show it.
+refuse_bound_factors <- function(formula, data) {
+  left <- if (length(formula) == 3) formula[[2]]
+  if (is.call(left) && identical(left[[1]], quote(cbind))) {
+    for (part in as.list(left)[-1]) {
+      as_numbers(eval(part, data, environment(formula)), deparse1(part))
+    }
+  }
+}
+
+# A dot stands for the other columns, but those that are given as weights, labels or truth.
+without_row_columns <- function(formula, call, data) {
+  given <- unlist(lapply(as.list(call)[c("weights", "labels", "truth")], all.vars))
+  if (!"." %in% all.vars(formula) || !is.data.frame(data)) {
+    return(formula)
+  }
+  stats::terms(formula, data = data[0, setdiff(names(data), setdiff(given, all.vars(formula))), drop = FALSE])
+}
+
+model_frame <- function(formula, data, call, caller) {
+  request <- call[c(1, match(c("weights", "subset", "labels", "truth"), names(call), 0))]
+  request[[1]] <- quote(stats::model.frame)
+  request$formula <- without_row_columns(formula, call, data)
+  request$data <- quote(.mixkde_data)
+  request$na.action <- quote(stats::na.pass) # nolint: object_name_linter.
+  frame <- eval(request, list(.mixkde_data = data), caller)
+  refuse_bound_factors(formula, data)
+  frame
+}
+
+# The right side alone, without the variables that it subtracts, for new data.
+covariate_terms <- function(frame) {
+  terms <- attr(frame, "terms")
+  kept <- c(1, 1 + match(covariate_names(frame), names(frame)))
+  structure(
+    stats::terms(~1),
+    variables = attr(terms, "variables")[kept], predvars = attr(terms, "predvars")[kept],
+    .Environment = environment(terms)
+  )
+}
+
+# The covariates' variables that have a value for each row, unlike a constant such as pi.
+row_variables <- function(terms, data, rows) {
+  names <- all.vars(attr(terms, "variables"))
+  Filter(function(name) name %in% names(data) || NROW(get0(name, environment(terms))) >= rows, names)
+}
+
+mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, labels, truth) {
+  if (!inherits(formula, "formula")) {
+    refuse("the first argument must be a formula, such as y ~ a + b")
+  }
+  if (is.matrix(data)) {
+    data <- as.data.frame(data)
+  }
+  call <- match.call()
+  frame <- model_frame(formula, data, call, parent.frame())
+  covariates <- covariate_list(frame[covariate_names(frame)], nrow(frame))
+  responses <- response_list(frame)
+  found <- .Call(call_fit, c(covariates, responses, row_lists(frame)), as_settings(list(groups = groups, ...)))
+  fit <- tidy_result(found[[1]], as.character(responses$y_names))
+  fit$call <- call
+  fit$terms <- covariate_terms(frame)
+  fit$state <- list(
+    packed = found[[2]], categorical = as.character(covariates$categorical),
+    columns = row_variables(fit$terms, data, nrow(frame)),
+    rows = if (found[[1]]$model_needs_rows) covariates, cache = new.env(parent = emptyenv())
+  )
+  if (!is.null(fit$linkage)) {
+    fit$state$row_names <- rownames(frame)[!is.na(fit$labels)]
+  }
+  pass_on(fit$digest)
+  structure(fit, class = "mixkde")
+}
+
+# The library's copy of a fit. It is made from the packed bytes on first use, and again after readRDS().
+holder_of <- function(fit) {
+  if (!inherits(fit, "mixkde")) {
+    refuse("`fit` must be what mixkde() returned")
+  }
+  cache <- fit$state$cache
+  if (!.Call(call_is_live, cache$holder)) {
+    cache$holder <- .Call(call_unpack, fit$state$packed)
+  }
+  cache$holder
+}
+
+predict.mixkde <- function(object, newdata = NULL, type = c("group", "probability"), ...) {
+  field <- c(group = "labels", probability = "memberships")[[match.arg(type)]]
+  if (is.null(newdata)) {
+    return(if (is.null(object[[field]])) refuse("give `newdata`, or fit with memberships = TRUE") else object[[field]])
+  }
+  newdata <- if (is.matrix(newdata)) as.data.frame(newdata) else newdata
+  lacking <- setdiff(object$state$columns, names(newdata))
+  if (length(lacking)) { # model.frame() would take a variable of that name from elsewhere
+    refuse("`newdata` lacks ", toString(lacking))
+  }
+  frame <- stats::model.frame(object$terms, newdata, na.action = stats::na.pass)
+  found <- .Call(
+    call_predict, holder_of(object), object$state$rows, covariate_list(frame, nrow(frame), object$state$categorical),
+    as_settings(list(memberships = field == "memberships", ...))
+  )
+  pass_on(found$warnings)
+  if (field == "memberships") name_memberships(found$memberships) else found$labels
+}
+
+mixkde_write <- function(fit, folder) {
+  if (!is.character(folder) || length(folder) != 1 || is.na(folder)) {
+    refuse("`folder` must be one path")
+  }
+  .Call(call_write, holder_of(fit), path.expand(folder))
+  invisible(file.path(folder, "report.html"))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(mixkde)
+
+test_check("mixkde")
