@@ -4,17 +4,22 @@
 #   test    runs the tests; further arguments go to ctest
 #   gpu     tests and times the GPU, and writes gpu-report.txt
 #   bench   compares speed with the peers; further arguments go to bench/run.py
+#   wheel   makes a self-contained Python wheel in dist/, without CUDA or MPI
 #   build   stops there, leaving build/mixkde
 set -euo pipefail
 cd "$(dirname "$0")"
 # shellcheck source=packaging/packages.sh
 . packaging/packages.sh
 
+need_build_tools() {
+    need_packages gcc g++ make cmake zlib1g-dev libfast-float-dev libeigen3-dev libspectra-dev \
+        libarchive-dev libexpat1-dev libreadstat-dev
+}
+
 build() {
     local folder=$1
     shift
-    need_packages gcc g++ make cmake zlib1g-dev libfast-float-dev libeigen3-dev libspectra-dev \
-        libarchive-dev libexpat1-dev libreadstat-dev
+    need_build_tools
     cmake -B "$folder" --log-level=WARNING "$@" >/dev/null || return
     echo "Building in $folder/" >&2
     cmake --build "$folder" --parallel "$(nproc)" >/dev/null
@@ -79,8 +84,18 @@ bench)
     CXXFLAGS="-O3 -march=native" need_python build/peers --no-binary quitefastmst quitefastmst
     build/peers/bin/python bench/run.py --build build "$@"
     ;;
+wheel)
+    need_build_tools
+    tools=$PWD/build-wheel
+    rm -rf "$tools"
+    need_python "$tools" auditwheel patchelf
+    "$tools/bin/pip" wheel -q --disable-pip-version-check --no-deps --wheel-dir "$tools" \
+        --config-settings cmake.define.MIXKDE_CUDA=OFF --config-settings cmake.define.MIXKDE_MPI=OFF .
+    # The command finds libmixkde in the package, so it needs no copy of its own.
+    PATH=$tools/bin:$PATH auditwheel repair --exclude libmixkde.so --wheel-dir dist "$tools"/mixkde-*.whl
+    ;;
 *)
-    sed -n '2,7s/^# //p' run.sh >&2
+    sed -n '2,8s/^# //p' run.sh >&2
     exit 2
     ;;
 esac

@@ -75,8 +75,12 @@ commit=$(git -C "$root" rev-parse HEAD)
 user_project fetched "-DMIXKDE_URL=file://$root" "-DMIXKDE_TAG=$commit" -DMIXKDE_CUDA=OFF -DCMAKE_BUILD_TYPE=Debug
 [ -z "$(find fetched -name mixkde_tests)" ]
 
-echo "pip"
-"$venv/bin/pip" install -q --disable-pip-version-check --force-reinstall --no-deps -C cmake.define.MIXKDE_CUDA=OFF \
-    "git+file://$root@$commit"
+echo "the wheel, from a fresh clone"
+git clone -q "$root" clone
+clone/run.sh wheel 2>wheel.log || { cat wheel.log && exit 1; }
+"$venv/bin/pip" install -q --disable-pip-version-check --force-reinstall --no-deps clone/dist/*manylinux*.whl
 main_job "$venv/bin/mixkde"
 "$venv/bin/pytest" -q -p no:cacheprovider "$root/tests/python"
+
+echo "the wheel, in a root that has only Python"
+"$root/.ci/bare_root.sh" clone/dist/*.whl "$venv"
