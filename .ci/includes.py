@@ -21,6 +21,7 @@ LAYERS = [
     "report",
     "api",
     "cli",
+    "r",
 ]
 # The command sees only the public symbols, so besides the public headers it may use only these, which are inline.
 COMMAND_MAY_USE = {"kernels/macros.h", "host/base/common.h"}
@@ -41,9 +42,10 @@ def faults(root: Path) -> list[str]:
     for path in (each.relative_to(root) for top in ("include", "kernels", "host") for each in (root / top).rglob("*")):
         if path.suffix not in (".c", ".h", ".cpp", ".cu", ".cuh"):
             continue
-        for used in includes((root / path).read_text(encoding="utf-8")):
-            private = LAYERS[layer(used)] not in ("include", "cli") and str(used) not in COMMAND_MAY_USE
-            if layer(used) > layer(path) or (LAYERS[layer(path)] == "cli" and private):
+        for named in includes((root / path).read_text(encoding="utf-8")):
+            used = named if len(named.parts) > 1 else path.with_name(named.name)  # R builds its folder alone
+            private = LAYERS[layer(used)] not in ("include", LAYERS[layer(path)]) and str(used) not in COMMAND_MAY_USE
+            if layer(used) > layer(path) or (LAYERS[layer(path)] in ("cli", "r") and private):
                 found.append(f"{path} may not include {used}")
             if used.with_suffix("") != path.with_suffix(""):
                 uses.setdefault(path.with_suffix(""), set()).add(used.with_suffix(""))

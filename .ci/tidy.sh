@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 toolkit=$(dirname "$(sed -n 's/^CMAKE_CUDA_COMPILER:[A-Z]*=//p' build/CMakeCache.txt)")/../include
 read -ra mpi <<<"$(mpicc --showme:compile)"
 flags=(-I. -Iinclude -D_GNU_SOURCE -DMIXKDE_VERSION='""' -DMIXKDE_SOURCE_DIR='""' -DMIXKDE_BINARY_DIR='""'
-    -isystem "$toolkit" -isystem "$toolkit/cccl" "${mpi[@]/#-I/-isystem}")
+    -isystem "$(Rscript -e 'cat(R.home("include"))')" -isystem "$toolkit" -isystem "$toolkit/cccl" "${mpi[@]/#-I/-isystem}")
 vector=(-DCPU_VARIANT=portable)
 [ "$(uname -m)" != x86_64 ] || vector=(-DCPU_VARIANT=avx512 -march=skylake-avx512)
 
