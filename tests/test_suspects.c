@@ -110,3 +110,16 @@ Test(suspects, a_response_that_is_also_a_covariate) {
     SHELL(0, "mixkde fit " PENGUINS " --x 3:5 --y 6 --groups 3 --standardize");
     LACKS(read_file("stderr"), "also a covariate");
 }
+
+Test(suspects, a_merged_warning_leads_with_the_gravest_case) {
+    enum { N = 200, RESPONSES = 8 };
+    static const int missing[RESPONSES] = {12, 1, 2, 3, 4, 5, 30, 190};
+    double *y = normal_values(1, (int64_t)N * RESPONSES);
+    for (int i = 0; i < N * RESPONSES; i++)
+        y[i] = i / RESPONSES < missing[i % RESPONSES] ? NAN : y[i];
+    const mixkde_data data = {.size = sizeof data, .rows = N, .y = y, .y_columns = RESPONSES};
+    cr_assert_str_eq(
+        fit_data(&data, "groups=1 bandwidth=1")->digest[0],
+        "8 is missing in 190 of 200 rows, which are left out of its densities. Likewise for 7 (30); 1 (12); "
+        "6 (5); 5 (4); 4 (3); and 2 more.");
+}

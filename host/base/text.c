@@ -140,6 +140,27 @@ void format_message(char *buffer, size_t size, const char *format, va_list argum
     *kept = '\0';
 }
 
+static const char *after_characters(const char *text, int64_t count) {
+    for (; *text && count > 0; count--)
+        text += GREATER(utf8_length(text, strnlen(text, 4)), 1);
+    return text;
+}
+
+short_text shortened(const char *text, int characters) {
+    const int tail = (characters - 1) / 2;
+    short_text shown;
+    int64_t count = 0;
+    for (const char *rest = text; *rest; count++)
+        rest = after_characters(rest, 1);
+    if (count <= characters)
+        write_message(shown.text, sizeof shown.text, "%s", text);
+    else
+        write_message(shown.text, sizeof shown.text, "%.*s\xE2\x80\xA6%s",
+                      (int)(after_characters(text, characters - 1 - tail) - text), text,
+                      after_characters(text, count - tail));
+    return shown;
+}
+
 void write_message(char *buffer, size_t size, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

@@ -69,6 +69,12 @@ typedef struct number_text {
 } number_text;
 number_text in_full(double value);
 
+/* A user's text in at most `characters`, up to 60. It loses its middle, since names often differ only at the end. */
+typedef struct short_text {
+    char text[4 * 60 + 1];
+} short_text;
+short_text shortened(const char *text, int characters);
+
 /* The index of the name nearest to `word` by edit distance, ignoring case; -1 if there is none. */
 int32_t nearest_name(text_span word, const char *const *names, int32_t count);
 /* Finds `word` among `names`, or fails with the list of them. */

@@ -1,11 +1,10 @@
 #include "host/model/digest.h"
 
+#include "host/base/decimal.h"
 #include "host/base/random.h"
 #include "host/base/wording.h"
 
 #include <string.h>
-
-enum { NAMED_OTHERS = 5 };
 
 static uint64_t key_of(const char *text) {
     uint64_t key = 0;
@@ -16,6 +15,30 @@ static uint64_t key_of(const char *text) {
             key = mix_key(key, (uint64_t)*c);
     }
     return key;
+}
+
+static warning_case case_of(warning_rank rank, const char *subject, const char *rest) {
+    const char *figure = rest + strcspn(rest, "0123456789");
+    const int length = (int)strspn(figure, "0123456789%");
+    warning_case own = {0};
+    write_message(own.subject, sizeof own.subject, "%s", shortened(subject, 30).text);
+    if (length && (rank == RANK_BIASED || rank == RANK_INCOMPLETE)) {
+        write_message(own.figure, sizeof own.figure, "%.*s", length, figure);
+        decimal_read(figure, figure + length, &own.size);
+    }
+    return own;
+}
+
+/* Returns its place among those that are named. */
+static int add_case(warning_kind *kind, warning_case own) {
+    int place = (int)LESSER(kind->count, NAMED_CASES);
+    for (; place && kind->cases[place - 1].size < own.size; place--)
+        if (place < NAMED_CASES)
+            kind->cases[place] = kind->cases[place - 1];
+    if (place < NAMED_CASES)
+        kind->cases[place] = own;
+    kind->count++;
+    return place;
 }
 
 void warn_of_subject(const job_state *job, warning_digest *digest, warning_rank rank, const char *before,
@@ -37,12 +60,11 @@ void warn_of_subject(const job_state *job, warning_digest *digest, warning_rank 
     if (kind == digest->kinds + digest->kind_count) {
         digest->kind_count++;
         *kind = (warning_kind){.key = key, .rank = rank};
-        write_message(kind->first, sizeof kind->first, "%s%s%s", before, subject, rest);
-        reword(kind->first, sizeof kind->first, job->options.wording);
-    } else if (kind->count <= NAMED_OTHERS) {
-        append_message(kind->others, sizeof kind->others, "; ", "%.56s", subject);
     }
-    kind->count++;
+    if (add_case(kind, case_of(rank, subject, rest)) == 0) {
+        write_message(kind->gravest, sizeof kind->gravest, "%s%s%s", before, subject, rest);
+        reword(kind->gravest, sizeof kind->gravest, job->options.wording);
+    }
 }
 
 void pass_on_warning(const job_state *job, warning_digest *digest, const char *text) {
@@ -58,11 +80,15 @@ void pass_on_warning(const job_state *job, warning_digest *digest, const char *t
 }
 
 static char *merged_text(memory_pool *pool, const warning_kind *kind) {
-    const long long unnamed = kind->count - 1 - NAMED_OTHERS;
+    const long long unnamed = kind->count - NAMED_CASES;
+    char others[NAMED_CASES * sizeof(warning_case)] = "";
     if (kind->count == 1)
-        return span_copy(pool, span_of(kind->first));
-    return pool_printf(pool, unnamed > 0 ? "%s Likewise for %s; and %lld more." : "%s Likewise for %s.", kind->first,
-                       kind->others, unnamed);
+        return span_copy(pool, span_of(kind->gravest));
+    for (const warning_case *each = kind->cases + 1; each < kind->cases + LESSER(kind->count, NAMED_CASES); each++)
+        append_message(others, sizeof others, "; ", each->size == kind->cases[0].size ? "%s" : "%s (%s)", each->subject,
+                       each->figure);
+    return pool_printf(pool, unnamed > 0 ? "%s Likewise for %s; and %lld more." : "%s Likewise for %s.", kind->gravest,
+                       others, unnamed);
 }
 
 mixkde_status finish_digest(memory_pool *pool, const warning_digest *digest, const warning_list *warnings,

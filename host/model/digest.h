@@ -7,13 +7,20 @@
 /* They follow the other warnings, about the table and the groups, which bear on every result. */
 typedef enum warning_rank { RANK_COLUMN, RANK_BIASED, RANK_INCOMPLETE, RANK_BANDWIDTH, RANK_COUNT } warning_rank;
 
-enum { MOST_KINDS = 24 };
+enum { MOST_KINDS = 24, NAMED_CASES = 6 };
+
+typedef struct warning_case {
+    char subject[128];
+    char figure[24]; /* the first in its text, where that says how grave it is */
+    double size;
+} warning_case;
 
 typedef struct warning_kind {
     uint64_t key;
     warning_rank rank;
     int64_t count;
-    char first[WARNING_BYTES], others[300];
+    char gravest[WARNING_BYTES];
+    warning_case cases[NAMED_CASES]; /* by falling size */
 } warning_kind;
 
 typedef struct warning_digest {
