@@ -87,9 +87,11 @@ static void print_truth(const mixkde_result *result, int32_t listed) {
     const int32_t columns = LESSER(result->truth_count, LISTED_TRUTHS);
     printf("\nRows by true group%s\ngroup", columns < result->truth_count ? "; summary.json has the others" : "");
     for (int32_t code = 0; code < columns; code++) {
-        const int length = (int)LESSER(strlen(result->truth_names[code]), WIDTH);
-        printf(" %*s", WIDTH - length, "");
-        print_text(stdout, result->truth_names[code], length);
+        char mark[16];
+        snprintf(mark, sizeof mark, "[%d]", code + 1);
+        const char *name = strlen(result->truth_names[code]) > WIDTH ? mark : result->truth_names[code];
+        printf(" %*s", WIDTH - (int)strlen(name), "");
+        print_text(stdout, name, (int)strlen(name));
     }
     for (int32_t line = 1; line <= listed + (result->unassigned > 0); line++) {
         const int64_t label = line <= listed ? line : 0;
@@ -98,6 +100,12 @@ static void print_truth(const mixkde_result *result, int32_t listed) {
             printf(" %*lld", WIDTH, (long long)result->truth_table[label * result->truth_count + code]);
     }
     putchar('\n');
+    for (int32_t code = 0; code < columns; code++)
+        if (strlen(result->truth_names[code]) > WIDTH) {
+            printf("[%d] ", code + 1);
+            print_text(stdout, result->truth_names[code], 0);
+            putchar('\n');
+        }
 }
 
 void print_groups(const mixkde_result *result, int32_t listed) {

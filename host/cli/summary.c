@@ -85,7 +85,8 @@ static void print_response(const mixkde_result *result, int32_t response, const 
     putchar('\n');
     print_text(stdout, name, 0);
     printf("\ngroup %11s %11s %11s  %-9s", "mean", "median", "bandwidth", "rule");
-    printf(low <= high ? "  %-16.4g%16.4g\n" : "\n", low, high);
+    const int for_offset = low < high ? (int)fmin(log10(fmax(fabs(low) / (high - low), 1)), 6) : 0;
+    printf(low <= high ? "  %-16.*g%16.*g\n" : "\n", 4 + for_offset, low, 4 + for_offset, high);
     for (int32_t group = 1; group <= listed; group++) {
         const mixkde_density *density = mixkde_result_density(result, response, group);
         char median[24] = "not reached";
@@ -94,8 +95,9 @@ static void print_response(const mixkde_result *result, int32_t response, const 
             continue;
         }
         if (!isnan(density->quantiles[2]))
-            snprintf(median, sizeof median, "%.5g", density->quantiles[2]);
-        printf("%5d %11.5g %11s %11.4g  %-9s  ", group, density->mean, median, density->bandwidth, density->rule);
+            snprintf(median, sizeof median, "%.*g", 5 + for_offset, density->quantiles[2]);
+        printf("%5d %11.*g %11s %11.4g  %-9s  ", group, 5 + for_offset, density->mean, median, density->bandwidth,
+               density->rule);
         print_sparkline(density, group, low, high);
     }
     print_shares_apart(result, response, listed);

@@ -123,7 +123,7 @@ static double effect_of(const mixkde_profile *profile, int32_t group, double sha
 
 static mixkde_status name_traits(fit_result *result, int32_t group, double share) {
     bool named[PROFILED_COLUMNS] = {0};
-    char traits[400] = "";
+    char traits[MOST_TRAITS * (2 * sizeof(short_text) + 20)] = "";
     for (int listed = 0; listed < MOST_TRAITS; listed++) {
         int32_t best = -1;
         double largest = LEAST_EFFECT;
@@ -140,11 +140,11 @@ static mixkde_status name_traits(fit_result *result, int32_t group, double share
         const char *column = digits_value(span_of(profile->name)) < 0 ? "" : "column ";
         named[best] = true;
         if (profile->mean)
-            append_message(traits, sizeof traits, ", ", "%s %s%.60s", largest > 0 ? "high" : "low", column,
-                           profile->name);
+            append_message(traits, sizeof traits, ", ", "%s %s%s", largest > 0 ? "high" : "low", column,
+                           shortened(profile->name, 60).text);
         else
-            append_message(traits, sizeof traits, ", ", "%s%.60s mostly %.40s", column, profile->name,
-                           profile->categories[profile->commonest[group]]);
+            append_message(traits, sizeof traits, ", ", "%s%s mostly %s", column, shortened(profile->name, 60).text,
+                           shortened(profile->categories[profile->commonest[group]], 60).text);
     }
     ALLOC_WITH(result->groups[group - 1].traits,
                span_copy(&result->pool, span_of(traits[0] ? traits : "no one covariate stands out")));

@@ -47,7 +47,8 @@ static bool draw_apart(svg_figure *figure, memory_pool *pool, const response_vie
         const char *label = mixkde_result_group(view->result, g + 1)->label;
         const figure_axis y = density_axis(view, g, 1, 0.17);
         char title[100];
-        write_message(title, sizeof title, label ? "%d: %s" : "group %d", g + 1, label);
+        write_message(title, sizeof title, label ? "%d: %s" : "group %d", g + 1,
+                      shortened(label ? label : "", 13).text);
         panel_start(figure, g, view->drawn, title, &y);
         draw_band_of(figure, &view->densities[g], g);
         draw_line(figure, view->densities[g].t, view->densities[g].density, view->densities[g].grid, g, 1.8);

@@ -15,7 +15,7 @@ typedef struct figure_axis {
 } figure_axis;
 
 typedef struct legend_entry {
-    char text[80];
+    char text[104];
     int series;
 } legend_entry;
 

@@ -10,7 +10,7 @@ static void put_swatch(const report_page *page, int series) {
 static void put_group_name(const report_page *page, const fit_result *result, int32_t g) {
     put_format(page->html, "%d", g + 1);
     if (result->groups[g].label)
-        page_element(page, "span", ": %.40s", result->groups[g].label);
+        page_element(page, "span", ": %s", shortened(result->groups[g].label, 32).text);
 }
 
 void put_group_heading(const report_page *page, const fit_result *result, int32_t g) {
@@ -34,7 +34,8 @@ void name_groups(const fit_result *result, legend_entry *legend) {
     for (int g = 0; g < LESSER(result->view.groups, SERIES_COLOURS); g++) {
         legend[g].series = g;
         if (result->groups[g].label)
-            write_message(legend[g].text, sizeof legend[g].text, "%s", result->groups[g].label);
+            write_message(legend[g].text, sizeof legend[g].text, "%d: %s", g + 1,
+                          shortened(result->groups[g].label, 24).text);
         else
             write_message(legend[g].text, sizeof legend[g].text, "%s%d", result->view.groups > 4 ? "" : "group ",
                           g + 1);
@@ -100,8 +101,8 @@ static void put_typical(const report_page *page, const mixkde_profile *profile, 
     }
     const int32_t category = profile->commonest[entry];
     const double share = profile->shares[(int64_t)entry * profile->category_count + category];
-    page_element(page, "td", isnan(share) ? "\xE2\x80\x93" : "%.30s %.0f%%", profile->categories[category],
-                 100 * share);
+    page_element(page, "td", isnan(share) ? "\xE2\x80\x93" : "%s %.0f%%",
+                 shortened(profile->categories[category], 30).text, 100 * share);
 }
 
 void page_profile(const report_page *page, const fit_result *result) {
@@ -156,7 +157,7 @@ void page_truth(const report_page *page, const fit_result *result) {
         return;
     table_head(page, "Group");
     for (int32_t code = 0; code < columns; code++)
-        page_element(page, "th", "%.40s", view->truth_names[code]);
+        page_element(page, "th", "%s", shortened(view->truth_names[code], 40).text);
     table_body(page);
     for (int32_t g = 0; g < LESSER(view->groups, LISTED_GROUPS); g++) {
         start_group_row(page, result, g);
