@@ -79,3 +79,26 @@ Test(profile, the_chosen_candidate_is_the_method_that_was_used) {
                  "r/summary.json | cut -d'\"' -f4)");
     }
 }
+
+Test(profile, known_groups_get_one_and_keep_their_estimates) {
+    SHELL(0, "for x in '' '--x nosuch' '--x sex,bill_depth_mm'; do mixkde fit " PENGUINS " $x --y 6 --labels species "
+             "--bands 0.9 --out r && cat r/{labels,densities}.csv | cksum >>sums || exit; done; uniq sums >one");
+    cr_assert_eq(count_lines(read_file("one")), 1);
+    MENTIONS(read_file("stderr"), "no profile over --x");
+    MENTIONS(read_file("stdout"), "Group 2: low bill_depth_mm.");
+}
+
+Test(profile, long_names_stay_apart_and_large_values_keep_their_digits) {
+    SHELL(
+        0,
+        "for i in $(seq 40); do name='Отдел с очень длинным названием, которое никак не умещается в таблицу, филиал'; "
+        "echo \"$((i %% 2));$name $((i %% 2 + 7));$((1700000000 + 100 * i))\"; done >in; "
+        "mixkde fit in --header no --separator ';' --x 1:2 --y 3 --labels 2 --truth 2 --out r");
+    static const char *const places[] = {"stdout", "r/report.html", "r/density-1.svg"};
+    for (int i = 0; i < COUNT_OF(places); i++) {
+        MENTIONS(read_file(places[i]), "филиал 7");
+        MENTIONS(read_file(places[i]), "филиал 8");
+    }
+    LACKS(read_file("r/summary.json"), "?");
+    MENTIONS(read_file("stdout"), " 1700002100 ");
+}

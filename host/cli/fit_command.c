@@ -24,13 +24,26 @@ static mixkde_status read_weights_and_events(const command_line *line, mixkde_ta
     return MIXKDE_OK;
 }
 
+/* Beside --labels they only describe the groups, and commands that give a faulty --x there must keep working. */
+static mixkde_status read_covariates(const command_line *line, mixkde_table *table, mixkde_data *data,
+                                     mixkde_error *error) {
+    mixkde_data with_covariates = *data;
+    const mixkde_status status = mixkde_table_covariates(table, line->x, line->categorical, &with_covariates, error);
+    if (status == MIXKDE_OK)
+        *data = with_covariates;
+    if (status != MIXKDE_ERR_INPUT || !line->labels)
+        return status;
+    note("The groups get no profile over --x: %s.", error->message);
+    return MIXKDE_OK;
+}
+
 static mixkde_status read_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
     mixkde_columns y = {0};
     *data = (mixkde_data){.size = sizeof *data, .rows = mixkde_table_rows(table)};
     if (line->categorical && !line->x)
         return refuse(error, "--categorical marks some of the covariates; list them in --x too");
-    if (line->x && !line->labels)
-        TRY(mixkde_table_covariates(table, line->x, line->categorical, data, error));
+    if (line->x)
+        TRY(read_covariates(line, table, data, error));
     if (line->y)
         TRY(mixkde_table_numbers(table, line->y, &y, error));
     data->y = y.values;
