@@ -47,3 +47,11 @@ sys.modules["sklearn"] = None
 print(mixkde.MixKDE(3).set_params(groups=2, method="kmeans").fit([[0], [1], [2], [9], [10]]).predict([[8], [1]]))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[1 0]\n"
+
+
+def test_gaps_and_words_are_read_as_the_fit_reads_them():
+    x = np.ma.masked_equal([[-50], [0], [1], [2], [9], [10]], -50)
+    estimator = mixkde.MixKDE(method="kmeans").fit(x, [7, None, 1, 3, 5, 9])
+    assert estimator.labels_.tolist() == [-1, 0, 0, 0, 1, 1] and estimator.result_.means.tolist() == [2, 7]
+    words = np.array([[0, "red"], [0, "red"], [0, "blue"]], object)
+    assert estimator.fit_predict(words).tolist() == [0, 0, 1]

@@ -110,6 +110,8 @@ def test_a_contiguous_array_is_not_copied():
         (lambda: mixkde.fit(None, [1, 2, 4], groups=1).density([0], 2), "group 2"),
         (lambda: mixkde.fit([[1], [2, 3]], groups=2), "one length"),
         (lambda: mixkde.fit(csr_array(np.eye(3)), groups=2), "toarray"),
+        (lambda: mixkde.fit(pd.DataFrame({"v": [[1, 2], 3]}), groups=1), "mixes vectors"),
+        (lambda: mixkde.kde([1, 2], 0, bounds=0), r"takes \(low, high\), where either side may be None"),
         (lambda: mixkde.linkage([1, 2, 3]), "distances"),
         (lambda: mixkde.kde([1, np.inf], [0]), "row 2"),
     ],

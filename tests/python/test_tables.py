@@ -60,6 +60,7 @@ def test_a_missing_label_is_no_group(labels, names):
 
 
 @pytest.mark.parametrize("convert", KINDS.values(), ids=KINDS)
+@pytest.mark.filterwarnings("ignore:when holds times")
 def test_vectors_and_times_with_gaps(convert):
     vectors = pa.array([None, [0, 0], [0, 1], [9, 9], [9, 8], [9, 7]], pa.list_(pa.float32()))
     table = convert(pa.table({"v": vectors, "when": pa.array([1, 2, None, 4, 5, 6], pa.timestamp("ms"))}))
@@ -102,3 +103,38 @@ def test_every_option_is_typed_and_documented():
         assert "--" not in str(refusal.value) or not is_known
         assert is_known == (name in mixkde.FitOptions.__optional_keys__), str(refusal.value)
         assert not is_known or re.search(rf"^ *{name}  ", mixkde.fit.__doc__, re.M)
+
+
+@pytest.mark.parametrize("convert", KINDS.values(), ids=KINDS)
+def test_times_and_numeric_categories_are_numbers_with_a_warning(convert):
+    values = [1, 2, 2, 1, 50, 51]
+    with pytest.warns(mixkde.MixkdeWarning, match=r"d holds times.*\[ms\]"):
+        result = mixkde.fit(convert(pa.table({"d": pa.array(values, pa.duration("ms"))})), groups=2, method="kmeans")
+    with pytest.warns(mixkde.MixkdeWarning, match=r"\[us\]"):
+        result.predict(convert(pa.table({"d": pa.array(values, pa.duration("us"))})))
+    coded = pa.table({"d": pa.array(values).dictionary_encode()})
+    for table in (coded, coded.to_pandas(), coded.to_pandas(types_mapper=pd.ArrowDtype)):
+        with pytest.warns(mixkde.MixkdeWarning, match="list it in categorical="):
+            assert mixkde.fit(table, groups=2, method="single").tree_weight == 50
+
+
+@pytest.mark.parametrize("convert", [pl.from_arrow, lambda table: table])
+def test_a_records_fields_are_found_by_name(convert):
+    rows = [{"u": 0, "v": 9}, {"u": 1, "v": 9}, {"u": 9, "v": 0}]
+    result = mixkde.fit(convert(pa.table({"s": rows})), groups=2, method="kmeans")
+    turned = pa.table({"s": pa.array(rows, pa.struct([("v", pa.int64()), ("u", pa.int64())]))})
+    assert result.predict(convert(turned)).tolist() == [1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "make", [pl.Series, pa.array, lambda each: pd.Series(each, dtype="Int64"), lambda each: pa.table({"a": each})]
+)
+def test_large_integer_labels_stay_apart_beside_a_gap(make):
+    result = mixkde.fit(None, [1, 2, 3, 4, 5], labels=make([None, 2**60, 2**60, 2**60 + 1, 2**60 + 1]), bandwidth=1)
+    assert result.group_names == [str(2**60), str(2**60 + 1)]
+
+
+def test_a_mask_marks_categories_and_spaces_part_none():
+    x = pd.DataFrame({"a": [0, 0, 9, 9], "b": [1, 1, 1, 70], "c": ["k", "k ", "k", "m"]})
+    result = mixkde.fit(x, groups=2, method="single", categorical=np.array([False, True, False]))
+    assert result.to_frame("profile").query("group == 1").category.tolist() == ["", "1", "70", "k", "m"]

@@ -65,7 +65,9 @@ def _cells(column: Any, marks: list[float]) -> Any:
         return compute.divide(column.cast(pa.int64()).cast(pa.float64(), safe=False), SECONDS[kind.unit]).cast(
             pa.string()
         )
-    if types.is_integer(kind) or types.is_decimal(kind) or types.is_boolean(kind) or types.is_null(kind):
+    if types.is_boolean(kind):
+        return compute.if_else(column, "True", "False")  # as a model from Python names them
+    if types.is_integer(kind) or types.is_decimal(kind) or types.is_null(kind):
         return column.cast(pa.string())
     try:
         return _quoted(column.cast(pa.string()))

@@ -1,6 +1,7 @@
 """The columns of arrays and of pandas, polars and Arrow tables, none of which is imported."""
 
 import re
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,14 +9,13 @@ from numpy.typing import NDArray
 
 from mixkde._library import Floats, InputError, as_floats, as_matrix
 
-MOST_CATEGORIES = 1000
-
 
 class Column(NamedTuple):
     name: str
     values: Any  # a NumPy array or a pandas Series
-    is_factor: bool = False  # its type says that it holds categories
-    is_whole: bool = False  # it held integers, which its gaps may have turned into floats
+    is_factor: bool = False  # its type says that it holds categories, and they are not numbers
+    may_be_codes: bool = False  # they are numbers, in no order
+    integers: Callable[[], Any] | None = None  # gives them exactly, where gaps have made `values` floats
 
 
 class Columns(list[Column]):
@@ -36,34 +36,41 @@ def is_named(table: object) -> bool:
     return is_frame(table) or getattr(table, "name", None) not in (None, "")
 
 
-def _is_factor(kind: str, count: int, ordered: bool) -> bool:
-    """Numbers that are ordered, as the points of a scale are, stay numbers. So do very many."""
-    return kind not in "iufb" or not (ordered or count > MOST_CATEGORIES)
-
-
 def _arrow_column(source: Any, name: str) -> Column:
     coded = hasattr(source.type, "index_type")
     kind = str(source.type.value_type if coded else source.type)
     if coded and "string" in kind:  # not every kind of string can be decoded by a cast
         return Column(name, np.array(source.to_pylist(), object), True)
-    plain = source.cast(source.type.value_type) if coded else source
-    values = np.asarray(plain)
-    is_factor = coded and _is_factor(values.dtype.kind, len(plain.unique()), source.type.ordered)
-    return Column(name, values, is_factor, bool(re.match("u?int[0-9]", kind)))
+    values = np.asarray(source.cast(source.type.value_type) if coded else source)
+    numeric, integers = values.dtype.kind in "iufb", source.to_pylist if re.match("u?int[0-9]", kind) else None
+    return Column(name, values, coded and not numeric, coded and numeric and not source.type.ordered, integers)
 
 
-def column_of(source: Any, name: str) -> Column:
+def _pandas_column(source: Any, name: str) -> Column:
+    levels = getattr(source.dtype, "categories", None)
+    kind = (source if levels is None else levels).dtype.kind
+    coded, numeric = levels is not None, kind in "iufb"
+    integers = source.tolist if kind in "iu" else None
+    return Column(name, source, coded and not numeric, coded and numeric and not source.dtype.ordered, integers)
+
+
+def _unwrapped(source: Any) -> Any:
+    """A pandas column that holds an Arrow one is read as that."""
+    is_wrapped = hasattr(getattr(source, "dtype", None), "pyarrow_dtype")
+    return getattr(source, "array", source).__arrow_array__() if is_wrapped else source
+
+
+def column_of(given: Any, name: str) -> Column:
+    source = _unwrapped(given)
     if hasattr(source, "isna") and hasattr(source, "dtype"):
-        levels = getattr(source.dtype, "categories", None)
-        if levels is None:
-            return Column(name, source, is_whole=source.dtype.kind in "iu")
-        kind = levels.dtype.kind
-        return Column(name, source, _is_factor(kind, len(levels), source.dtype.ordered), kind in "iu")
+        return _pandas_column(source, name)
     if _is_from("polars", source):
-        kind = source.dtype.base_type().__name__
-        return Column(name, source.to_numpy(), kind in ("Categorical", "Enum"), source.dtype.is_integer())
+        is_factor = source.dtype.base_type().__name__ in ("Categorical", "Enum")
+        return Column(name, source.to_numpy(), is_factor, False, source.to_list if source.dtype.is_integer() else None)
     if _is_from("pyarrow", source):
         return _arrow_column(source, name)
+    if isinstance(source, Mapping):
+        raise InputError(f"{name} is a dictionary; make a data frame of it first")
     if hasattr(source, "toarray"):
         raise InputError(f"{name} is sparse; call its toarray() first")
     try:
@@ -82,8 +89,24 @@ def _spread(column: Column) -> list[Column]:
         first = next((each for each in vectors[:1000] if isinstance(each, np.ndarray | list)), None)
         if first is not None:
             gap = np.full(len(first), np.nan)
+            if any(not isinstance(each, np.ndarray | list) and _is_known(each) for each in vectors):
+                raise InputError(f"{column.name} mixes vectors with single values")
             values = as_matrix([each if isinstance(each, np.ndarray | list) else gap for each in vectors], column.name)
     return [column] if values.ndim == 1 else [Column(f"{column.name}_{k}", each) for k, each in enumerate(values.T, 1)]
+
+
+def _plain_columns(given: Any, name: str) -> Iterator[Column]:
+    """A record gives a column for each field."""
+    source = _unwrapped(given)
+    if _is_from("polars", source) and hasattr(source.dtype, "fields"):
+        fields = [(each.name, each) for each in source.struct.unnest()]
+    elif _is_from("pyarrow", source) and str(source.type).startswith("struct"):
+        fields = [(field.name, each) for field, each in zip(source.type, source.flatten(), strict=True)]
+    else:
+        fields = []
+        yield from _spread(column_of(source, name))
+    for field, each in fields:
+        yield from _plain_columns(each, f"{name}.{field}")
 
 
 def frame_names(table: Any) -> list[str]:
@@ -97,7 +120,7 @@ def frame_column(table: Any, k: int, name: str) -> list[Column]:
         source = table.column(k)
     else:
         source = table.to_series(k) if _is_from("polars", table) else table[table.columns[k]]
-    return _spread(column_of(source, name))
+    return list(_plain_columns(source, name))
 
 
 def default_names(table: object, count: int, stem: str) -> list[str]:
@@ -111,12 +134,26 @@ def columns_of(table: Any, stem: str) -> Columns:
         return table
     if is_frame(table):
         return Columns(each for k, name in enumerate(frame_names(table)) for each in frame_column(table, k, name))
+    if _is_from("polars", table) or _is_from("pyarrow", table):
+        return Columns(_plain_columns(table, default_names(table, 1, stem)[0]))
     whole = column_of(table, default_names(table, 1, stem)[0])
     if whole.values.ndim not in (1, 2):
         raise InputError(f"{stem} must have one or two dimensions, not {whole.values.ndim}")
     if whole.values.ndim == 1:
         return Columns(_spread(whole))
     return Columns(map(Column, default_names(table, whole.values.shape[1], stem), whole.values.T))
+
+
+def one_column(given: Any, name: str) -> Column:
+    columns = columns_of(given, name) if is_frame(given) else [column_of(given, name)]
+    if len(columns) != 1:
+        raise InputError(f"{name} must be one column, not {len(columns)}")
+    return columns[0]
+
+
+def time_unit(column: Column) -> str | None:
+    kind = column.values.dtype
+    return (getattr(kind, "unit", None) or np.datetime_data(kind)[0]) if kind.kind in "mM" else None
 
 
 def holds_only_numbers(table: Any) -> bool:
@@ -168,6 +205,8 @@ def codes_of(column: Column) -> tuple[NDArray[np.int32], list[str]]:
     values = np.asarray(column.values)
     if values.ndim != 1:
         raise InputError(f"{column.name} must have one dimension, not {values.ndim}")
+    if column.integers and values.dtype.kind == "f":
+        values = np.array([int(each) if _is_known(each) else None for each in column.integers()], object)
     if hasattr(column.values, "isna"):
         known = ~np.asarray(column.values.isna())
     else:
@@ -177,4 +216,4 @@ def codes_of(column: Column) -> tuple[NDArray[np.int32], list[str]]:
     names, found = np.unique(kept.astype(str) if kept.dtype == object else kept, return_inverse=True)
     codes = np.full(len(values), -1, np.int32)
     codes[known] = found
-    return codes, [str(int(each) if column.is_whole else each) for each in names]
+    return codes, [str(each) for each in names]

@@ -1,11 +1,10 @@
 """From arrays and data frames to the library's description of them."""
 
-import contextlib
 import ctypes
 import re
 import zlib
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,6 @@ from numpy.typing import NDArray
 from mixkde._columns import (
     Column,
     codes_of,
-    column_of,
     columns_of,
     default_names,
     holds_only_numbers,
@@ -21,7 +19,9 @@ from mixkde._columns import (
     is_named,
     named_numbers,
     numbers_of,
+    one_column,
     side_by_side,
+    time_unit,
 )
 from mixkde._library import Floats, InputError, address, as_floats, is_readable_in_place, matrix_of
 from mixkde._structs import Data, Texts
@@ -53,25 +53,55 @@ def _covariate(column: Column, is_categorical: bool) -> tuple[Floats, list[str] 
                 raise InputError(f"{cause}. If it holds categories, list it in categorical=") from cause
     codes, texts = codes_of(column)
     as_the_command_reads = [re.sub(r"^(-?\d+)\.0+$", r"\1", text.strip()) for text in texts]
-    return np.where(codes < 0, np.nan, codes), as_the_command_reads
+    names, merged = np.unique(as_the_command_reads, return_inverse=True)
+    return np.append(merged, np.nan)[codes], [str(name) for name in names]
 
 
-def _covariates(table: Any, marked: Collection[int | str], by_type: bool) -> tuple[NDArray[Any], list[str], Categories]:
-    """With codes for those that hold text, are marked by name or by position from 0, or are categories `by_type`."""
-    if not marked and is_readable_in_place(table):
-        return table, default_names(table, table.shape[1], "x"), []
-    if not marked and holds_only_numbers(table):
-        with contextlib.suppress(InputError):
-            return *named_numbers(table, "x"), []
-    columns = columns_of(table, "x")
-    names = [column.name for column in columns]
+def _doubts(column: Column, is_fitted: bool) -> Iterator[str]:
+    """About a covariate that is taken as numbers."""
+    if unit := time_unit(column):
+        yield (
+            f"{column.name} holds times, which are taken as counts of their unit, [{unit}]. A model does not know that "
+            "unit, so new rows must have the same; it is safer to turn times into numbers first."
+        )
+    if column.may_be_codes and is_fitted:
+        yield (
+            f"{column.name} has the type of categories, but they are numbers, and are taken as such. If they are "
+            "codes, list it in categorical=."
+        )
+
+
+class _Covariates(NamedTuple):
+    values: NDArray[Any]
+    names: list[str]
+    categories: Categories
+    doubts: list[str]
+
+
+def _marked_columns(marked: Collection[int | str], names: list[str]) -> list[bool]:
+    if marked and all(isinstance(each, bool | np.bool_) for each in marked):
+        if len(marked) != len(names):
+            raise InputError(f"categorical is a mask of {len(marked)}, but x has {len(names)} columns")
+        return [bool(each) for each in marked]
     if unknown := [each for each in marked if each not in names and each not in range(len(names))]:
         raise InputError(f"categorical has {unknown}, but takes positions from 0, or the names {names}")
+    return [k in marked or name in marked for k, name in enumerate(names)]
+
+
+def _covariates(table: Any, marked: Collection[int | str], by_type: bool) -> _Covariates:
+    """With codes for those that hold text, are marked by name or by position from 0, or are categories `by_type`."""
+    if not marked and is_readable_in_place(table):
+        return _Covariates(table, default_names(table, table.shape[1], "x"), [], [])
+    if not marked and holds_only_numbers(table):
+        return _Covariates(*named_numbers(table, "x"), [], [])
+    columns = columns_of(table, "x")
+    names = [column.name for column in columns]
     read = [
-        _covariate(column, k in marked or column.name in marked or (by_type and column.is_factor))
-        for k, column in enumerate(columns)
+        (column, *_covariate(column, is_marked or (by_type and column.is_factor)))
+        for column, is_marked in zip(columns, _marked_columns(marked, names), strict=True)
     ]
-    return side_by_side([values for values, _ in read], "x"), names, [texts for _, texts in read]
+    doubts = [doubt for column, _, texts in read if texts is None for doubt in _doubts(column, by_type)]
+    return _Covariates(side_by_side([each[1] for each in read], "x"), names, [each[2] for each in read], doubts)
 
 
 class Table:
@@ -92,16 +122,17 @@ class Table:
         self.arrays: dict[str, NDArray[Any]] = {}
         self.categories: Categories = []
         if x is not None:
-            self.arrays["x"], names, self.categories = _covariates(x, categorical, by_type)
+            self.arrays["x"], names, self.categories, doubts = _covariates(x, categorical, by_type)
             _describe_covariates(self.data, self.arrays["x"], self.categories)
             self.data.x_names = _texts(names)
+            self.data.warnings, self.data.warning_count = _texts(doubts), len(doubts)
         self.responses: list[str] = []
         if y is not None:
             self.arrays["y"], self.responses = named_numbers(y, "y")
             self.data.y_columns, self.data.y_names = len(self.responses), _texts(self.responses)
         for name, given, field in (("labels", labels, "label_names"), ("truth", truth, "truth_names")):
             if given is not None:
-                self.arrays[name], names = codes_of(column_of(given, name))
+                self.arrays[name], names = codes_of(one_column(given, name))
                 setattr(self.data, field, _texts(names))
         if weights is not None:
             self.arrays["weights"] = numbers_of(weights, "weights")

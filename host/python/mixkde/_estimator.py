@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mixkde._columns import columns_of, frame_names, is_frame
+from mixkde._columns import columns_of, frame_names, holds_words, is_frame
 from mixkde._fit import fit
 from mixkde._library import Floats, InputError
 from mixkde._options import Backend, FitOptions, Kernel, Method, Metric, Rule
@@ -35,25 +35,23 @@ except ImportError:
     BaseEstimator, ClusterMixin, NotFittedError, check_array = _Alone, type("NoMixin", (), {}), InputError, None
 
 
+def _holds_classes(table: Any) -> bool:
+    return any(each.is_factor or each.may_be_codes or holds_words(each) for each in columns_of(table, "y"))
+
+
 def _checked(x: Any, least_rows: int) -> Any:
     """An array meets scikit-learn's rules, and gets its messages. A table keeps its names and categories."""
     if is_frame(x):
         return x
-    if check_array is None:
+    if np.ma.isMaskedArray(x):
+        return x
+    if check_array is None or (isinstance(x, np.ndarray) and x.dtype.kind in "OU" and _holds_classes(x)):
         return np.asarray(x)
     gaps = (
         "ensure_all_finite" if "ensure_all_finite" in inspect.signature(check_array).parameters else "force_all_finite"
     )
     kinds = [np.float64, np.float32, np.float16, np.uint8, np.int8]
     return check_array(x, dtype=kinds, ensure_min_samples=least_rows, **{gaps: "allow-nan"})
-
-
-def _responses(y: Any) -> Any:
-    """None for classes, which scikit-learn hands to every step of a pipeline."""
-    if y is None:
-        return None
-    columns = columns_of(y, "y")
-    return y if all(each.values.dtype.kind in "iufb" and not each.is_factor for each in columns) else None
 
 
 class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -115,8 +113,9 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         options = cast(
             FitOptions, {**{name: getattr(self, name) for name in names}, "seed": seed, **(self.options or {})}
         )
+        responses = None if y is None or _holds_classes(y) else y  # a pipeline hands its classes to every step
         self.result_ = fit(
-            x, _responses(y), self.groups, categorical=self.categorical, weights=weights, event=event, **options
+            x, responses, self.groups, categorical=self.categorical, weights=weights, event=event, **options
         )
         self.labels_: NDArray[np.int32] = np.maximum(self.result_.labels - 1, -1)
         self.weights_: Floats = self.result_.weights

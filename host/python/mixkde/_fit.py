@@ -44,7 +44,7 @@ def fit(
     groups       how many, or "auto"
     labels       known groups, in place of clustering
     truth        true groups, to score those found against
-    categorical  columns of `x`, by name or position from 0, whose numbers are codes. Text and categories need no mark
+    categorical  columns of `x`, by name, position from 0 or mask, whose numbers are codes. Words need no mark
     weights      sampling weights
     event        1 where `y` was observed, and 0 where it is only a lower bound
 
@@ -83,7 +83,7 @@ def fit(
     threads      all that there are, by default
     checkpoint   a file from which a long tree carries on after a stop
     """
-    marked = [categorical] if isinstance(categorical, int | str) else list(categorical)
+    marked = [categorical] if isinstance(categorical, int | np.integer | str) else list(categorical)
     table, owner = Table(x, y, labels, truth, marked, weights, event), OwnedResult()
 
     def work(settings: Any) -> None:

@@ -56,7 +56,7 @@ def call(function: Callable[..., int], *arguments: Any) -> None:
 
 
 def _as_text(value: object) -> str:
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim):
         return ":".join("" if end is None else _as_text(end) for end in value)
     if isinstance(value, numbers.Integral | np.bool_):
         return str(int(value))

@@ -1,5 +1,6 @@
 """Groups for new rows."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from ctypes import byref
@@ -18,7 +19,7 @@ def _wanted_columns(frame: Any, names: list[str]) -> Columns:
     """A frame without its other columns, which need not hold numbers."""
     offered, wanted = frame_names(frame), set(names)
     in_other_case = {name.lower() for name in wanted - {name.strip() for name in offered}}
-    of_vectors = {name.rpartition("_")[0] for name in in_other_case}
+    of_vectors_or_records = {name[: mark.start()] for name in in_other_case for mark in re.finditer("[_.]", name)}
 
     def is_wanted(name: str) -> bool:
         return name.strip() in wanted or name.strip().lower() in in_other_case
@@ -26,7 +27,7 @@ def _wanted_columns(frame: Any, names: list[str]) -> Columns:
     found = Columns(
         column
         for k, name in enumerate(offered)
-        if is_wanted(name) or name.lower() in of_vectors
+        if is_wanted(name) or name.lower() in of_vectors_or_records
         for column in frame_column(frame, k, name)
         if is_wanted(column.name)
     )
