@@ -1,9 +1,15 @@
 # A group's distribution of a response.
 
 position_of <- function(choice, names, what) {
+  if (!length(names)) {
+    refuse("this fit has no ", what)
+  }
   position <- match(choice, if (is.character(choice) || is.factor(choice)) names else seq_along(names))
   if (length(position) != 1 || is.na(position)) {
-    refuse("there is no ", what, " ", deparse1(choice), "; there are: ", if (length(names)) toString(names) else "none")
+    refuse("there is no ", what, " ", deparse1(choice), "; there are: ", toString(names))
+  }
+  if (is.numeric(choice) && choice %in% names[-position]) {
+    pass_on(sprintf("%s %d is the one named \"%s\"; for a name, use quotes", what, position, names[position]))
   }
   position
 }

@@ -1,22 +1,31 @@
 # The main job.
 
-# cbind() would turn a factor into its codes before the model frame could show it.
-refuse_bound_factors <- function(formula, data) {
+# cbind() would turn a factor into its codes, and a Surv into two responses, before the model frame could show them.
+check_bound_responses <- function(formula, data) {
   left <- if (length(formula) == 3) formula[[2]]
   if (is.call(left) && identical(left[[1]], quote(cbind))) {
     for (part in as.list(left)[-1]) {
-      as_numbers(eval(part, data, environment(formula)), deparse1(part))
+      values <- eval(part, data, environment(formula))
+      if (inherits(values, "Surv")) {
+        refuse("a Surv response cannot be bound with others; fit it by itself, which finds the same groups")
+      }
+      as_numbers(values, deparse1(part))
     }
   }
 }
 
-# A dot stands for the other columns, but those that are given as weights, labels or truth.
+# A dot stands for the other columns, but those that the weights, labels or truth are, or are made from.
 without_row_columns <- function(formula, call, data) {
-  given <- unlist(lapply(as.list(call)[c("weights", "labels", "truth")], all.vars))
-  if (!"." %in% all.vars(formula) || !is.data.frame(data)) {
+  if (!"." %in% all.vars(formula) || !is.list(data)) {
     return(formula)
   }
-  stats::terms(formula, data = data[0, setdiff(names(data), setdiff(given, all.vars(formula))), drop = FALSE])
+  taken <- character()
+  for (given in as.list(call)[c("weights", "labels", "truth")]) {
+    values <- eval(given, data, environment(formula))
+    taken <- c(taken, all.vars(given), names(data)[vapply(data, identical, NA, values)])
+  }
+  kept <- setdiff(names(data), setdiff(taken, all.vars(formula)))
+  stats::terms(formula, data = as.data.frame(matrix(0, 0, length(kept), dimnames = list(NULL, kept))))
 }
 
 model_frame <- function(formula, data, call, caller) {
@@ -26,7 +35,7 @@ model_frame <- function(formula, data, call, caller) {
   request$data <- quote(.mixkde_data)
   request$na.action <- quote(stats::na.pass) # nolint: object_name_linter.
   frame <- eval(request, list(.mixkde_data = data), caller)
-  refuse_bound_factors(formula, data)
+  check_bound_responses(formula, data)
   frame
 }
 
@@ -55,12 +64,16 @@ mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, la
     data <- as.data.frame(data)
   }
   call <- match.call()
+  if (any(vapply(as.list(call)[c("weights", "labels", "truth")], function(x) is.character(x) && length(x) == 1, NA))) {
+    refuse("give the column of `weights`, `labels` or `truth` without quotes")
+  }
   frame <- model_frame(formula, data, call, parent.frame())
   covariates <- covariate_list(frame[covariate_names(frame)], nrow(frame))
   responses <- response_list(frame)
   found <- .Call(call_fit, c(covariates, responses, row_lists(frame)), as_settings(list(groups = groups, ...)))
   fit <- tidy_result(found[[1]], as.character(responses$y_names))
   fit$call <- call
+  fit$formula <- stats::formula(attr(frame, "terms"))
   fit$terms <- covariate_terms(frame)
   fit$state <- list(
     packed = found[[2]], categorical = as.character(covariates$categorical),
@@ -86,10 +99,17 @@ holder_of <- function(fit) {
   cache$holder
 }
 
+fitted_rows <- function(fit, field, ...) {
+  if (...length()) {
+    refuse("new rows go in `newdata`, and not in ", toString(paste0("`", names(list(...)), "`")))
+  }
+  if (is.null(fit[[field]])) refuse("give `newdata`, or fit with memberships = TRUE") else fit[[field]]
+}
+
 predict.mixkde <- function(object, newdata = NULL, type = c("group", "probability"), ...) {
   field <- c(group = "labels", probability = "memberships")[[match.arg(type)]]
   if (is.null(newdata)) {
-    return(if (is.null(object[[field]])) refuse("give `newdata`, or fit with memberships = TRUE") else object[[field]])
+    return(fitted_rows(object, field, ...))
   }
   newdata <- if (is.matrix(newdata)) as.data.frame(newdata) else newdata
   lacking <- setdiff(object$state$columns, names(newdata))
@@ -97,6 +117,9 @@ predict.mixkde <- function(object, newdata = NULL, type = c("group", "probabilit
     refuse("`newdata` lacks ", toString(lacking))
   }
   frame <- stats::model.frame(object$terms, newdata, na.action = stats::na.pass)
+  if (!nrow(frame)) {
+    return(if (field == "labels") integer() else name_memberships(matrix(0, 0, nrow(object$groups))))
+  }
   found <- .Call(
     call_predict, holder_of(object), object$state$rows, covariate_list(frame, nrow(frame), object$state$categorical),
     as_settings(list(memberships = field == "memberships", ...))

@@ -23,6 +23,9 @@ as_settings <- function(options) {
   if (sum(nzchar(names(options))) < length(options)) {
     refuse("options need their names, as in method = \"single\"")
   }
+  if ("na.action" %in% names(options)) {
+    refuse("there is no `na.action`: a row that lacks a covariate is dropped, and its group is NA")
+  }
   vapply(options, setting_text, "")
 }
 
@@ -94,7 +97,9 @@ censored_list <- function(times, left_side) {
     refuse("only right-censored times are taken, as from Surv(time, event)")
   }
   times <- unclass(times)
-  list(y = as.double(times[, 1]), events = as.double(times[, 2]), y_names = c(argument_names(left_side, 1), "time")[1])
+  time <- if (is.call(left_side)) match.call(function(time, time2, event, ...) NULL, left_side)$time
+  name <- deparse1(if (is.null(time)) left_side else time)
+  list(y = as.double(times[, 1]), events = as.double(times[, 2]), y_names = name)
 }
 
 response_list <- function(frame) {

@@ -32,15 +32,22 @@ print_warnings <- function(fit) {
   }
 }
 
+# Without the shares that no group has.
+print_responses <- function(fit, columns, digits) {
+  unused <- Filter(function(name) !any(fit$densities[[name]] > 0, na.rm = TRUE), c("zero_share", "beyond"))
+  shown <- setdiff(intersect(c("response", "group", "label", columns), names(fit$densities)), unused)
+  print_table("Responses:", fit$densities[shown], digits)
+}
+
 print.mixkde <- function(x, digits = 4, ...) {
   print_groups(x, digits)
-  print_table("Responses:", x$densities[c("response", "group", "size", "mean", "sd", "median", "bandwidth")], digits)
+  print_responses(x, c("size", "mean", "sd", "median", "zero_share", "beyond", "bandwidth"), digits)
   print_warnings(x)
   invisible(x)
 }
 
 summary.mixkde <- function(object, ...) {
-  large <- c("state", "terms", "labels", "memberships", "linkage", "curves", "survival")
+  large <- c("state", "terms", "formula", "labels", "memberships", "linkage", "curves", "survival")
   structure(object[setdiff(names(object), large)], class = "summary.mixkde")
 }
 
@@ -54,8 +61,7 @@ print.summary.mixkde <- function(x, digits = 4, ...) {
     cat(sprintf("\nAgainst the true groups, %.2f%% of the rows are misclassified:\n", 100 * x$misclassification))
     print(x$truth)
   }
-  unused <- Filter(function(name) !any(x$densities[[name]] > 0, na.rm = TRUE), c("zero_share", "beyond"))
-  print_table("Responses:", x$densities[setdiff(names(x$densities), unused)], digits)
+  print_responses(x, names(x$densities), digits)
   pairs <- x$comparisons
   pairs$horizon[is.infinite(pairs$horizon)] <- NA
   basis <- if (x$includes_clustering_error) "include the error of finding the groups" else "take the groups as known"
@@ -97,7 +103,8 @@ plot.mixkde <- function(x, response = 1, what = c("density", "survival"), col = 
     draw_curve(curves[curves$group == group, ], col[group], if (what == "density") "l" else "s")
   }
   if (count > 1 && !is.null(legend)) {
-    graphics::legend(legend, legend = group_names(x), col = col, lwd = 2, bty = "n")
+    texts <- if (anyNA(x$groups$label)) group_names(x) else paste0(x$groups$group, ": ", x$groups$label)
+    graphics::legend(legend, legend = texts, col = col, lwd = 2, bty = "n")
   }
   invisible(x)
 }

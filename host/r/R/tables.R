@@ -33,14 +33,14 @@ name_memberships <- function(memberships) {
 }
 
 tidy_result <- function(found, responses) {
-  by_response <- function(items, ...) {
-    table <- bind_items(items, c("response", ...))
-    table$response <- responses[as.integer(table$response)]
-    table
-  }
   groups <- bind_items(
     found$groups, c("label", "size", "weight", "weight_se", "stability", "certainty", "doubtful", "traits")
   )
+  by_response <- function(items, ...) {
+    table <- bind_items(items, c("response", ...))
+    table$response <- responses[as.integer(table$response)]
+    if (is.null(table$group) || anyNA(groups$label)) table else cbind(table, label = groups$label[table$group])
+  }
   curves <- by_response(found$densities, "group", "t", "density", "lower", "upper")
   tables <- list(
     responses = responses,
@@ -49,7 +49,7 @@ tidy_result <- function(found, responses) {
       found$densities, "group", "size", "mean", "mean_se", "sd", "q05", "q25", "median", "q75", "q95", "zero_share",
       "beyond", "bandwidth", "rule"
     ),
-    curves = if (all(is.na(curves$lower))) curves[1:4] else curves,
+    curves = if (all(is.na(curves$lower))) curves[setdiff(names(curves), c("lower", "upper"))] else curves,
     survival = by_response(found$densities, "group", "time", "survival"),
     comparisons = by_response(found$comparisons, "first", "second", "measure", "estimate", "low", "high", "horizon"),
     profile = profile_table(found$profile),
@@ -66,6 +66,9 @@ tidy_result <- function(found, responses) {
 as.data.frame.mixkde <- function(x, row.names = NULL, # nolint: object_name_linter.
                                  optional = FALSE, ..., table = NULL) {
   choices <- c("curves", "groups", "densities", "survival", "comparisons", "profile", "evidence")
+  if (length(row.names) == 1 && row.names %in% choices) {
+    refuse("write table = \"", row.names, "\"")
+  }
   chosen <- if (is.null(table) && !length(x$responses)) "groups" else match.arg(table, choices)
   as.data.frame(x[[chosen]], row.names = row.names)
 }
@@ -73,7 +76,8 @@ as.data.frame.mixkde <- function(x, row.names = NULL, # nolint: object_name_lint
 estimates <- function(fit) {
   groups <- fit$groups
   densities <- fit$densities
-  names <- c(sprintf("weight:%d", groups$group), sprintf("%s:%d", densities$response, densities$group))
+  own <- ifelse(is.na(groups$label), groups$group, groups$label)
+  names <- c(sprintf("weight:%s", own), sprintf("%s:%s", densities$response, own[densities$group]))
   data.frame(
     estimate = c(groups$weight, densities$mean),
     se = c(groups$weight_se, densities$mean_se),

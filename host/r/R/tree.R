@@ -30,6 +30,9 @@ mixkde_tree <- function(x, ...) {
   if (inherits(x, "dist")) {
     refuse("`x` must be the rows themselves, and not their distances")
   }
+  if (length(setdiff(names(list(...)), c("threads", "backend", "checkpoint")))) {
+    refuse("the options here are `threads`, `backend` and `checkpoint`; scale the rows first")
+  }
   x <- as.matrix(x)
   if (!is.numeric(x) || nrow(x) < 2) {
     refuse("`x` must have two rows or more, and hold only numbers")

@@ -14,7 +14,7 @@ rmixkde(n, fit, group = 1, response = 1)
 \arguments{
   \item{x, q, p, n}{places, probabilities, and the number of draws.}
   \item{fit}{what \code{\link{mixkde}} returned.}
-  \item{group, response}{a number from 1, or a name.}
+  \item{group, response}{a number from 1, or a name. Groups are numbered by falling size, so put a numeric label in quotes.}
 }
 \value{A numeric vector. Past the mass that censored times leave known, a quantile or a draw is \code{NA}.}
 \examples{

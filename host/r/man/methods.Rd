@@ -37,7 +37,7 @@ mixkde_write(fit, folder)
   \item{...}{for \code{plot}, graphical parameters; for \code{predict}, \code{threads} and \code{backend}.}
 }
 \value{\code{predict} gives groups from 1, with 0 for a row far from every group and \code{NA} for one that lacks a
-  covariate. \code{coef} gives each group's weight, and its mean of each response. \code{confint} gives normal intervals
+  covariate. \code{coef} gives each group's weight, and its mean of each response, named by the group's label or else its number. \code{confint} gives normal intervals
   for the weights and t intervals for the means; it says so if they leave out the error of finding the groups.
   \code{mixkde_write} gives the report's path, invisibly.}
 \examples{

@@ -32,7 +32,7 @@ test_that("known groups give the tables of base R", {
   setosa <- iris$Sepal.Length[1:50]
   expect_equal(fit$responses, c("Sepal.Length", "log(Petal.Length)"))
   expect_equal(fit$densities$bandwidth[1], bw.nrd0(setosa))
-  expect_equal(c(confint(fit, "Sepal.Length:1", 0.9)), c(t.test(setosa, conf.level = 0.9)$conf.int))
+  expect_equal(c(confint(fit, "Sepal.Length:setosa", 0.9)), c(t.test(setosa, conf.level = 0.9)$conf.int))
   expect_equal(fit$profile$separation[1], summary(lm(Sepal.Width ~ Species, iris))$r.squared)
   welch <- t.test(iris$Sepal.Length[51:100], setosa)$conf.int
   expect_equal(unlist(fit$comparisons[1, c("low", "high")], use.names = FALSE), c(welch), tolerance = 1e-4)
@@ -48,4 +48,8 @@ test_that("censored times give survfit's curves", {
   peer <- survival::survfit(survival::Surv(time, status) ~ 1, lung[lung$sex == 2, ])
   expect_equal(steps$survival, summary(peer, times = steps$time)$surv)
   expect_error(mixkde(survival::Surv(time, status, type = "left") ~ 1, lung, 1), "right-censored")
+  expect_error(mixkde(cbind(survival::Surv(time, status), age) ~ 1, lung, 1), "cannot be bound")
+  turned <- suppressWarnings(mixkde(survival::Surv(event = status, time = time) ~ 1, lung, 1))
+  expect_equal(turned$responses, "time")
+  expect_output(print(turned), "median +beyond")
 })

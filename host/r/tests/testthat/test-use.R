@@ -25,6 +25,23 @@ test_that("a dot, a minus and a matrix choose the covariates", {
   expect_equal(mixkde(Sepal.Length ~ 1, flowers, 1, subset = kind == "small")$densities$mean, 5.006)
 })
 
+test_that("the truth never hides in a dot", {
+  for (fit in list(
+    mixkde(~., as.list(iris), 2, method = "single", truth = Species),
+    mixkde(~., iris, 2, method = "single", truth = iris[, 5])
+  )) {
+    expect_setequal(fit$profile$covariate, names(iris)[1:4])
+  }
+  expect_setequal(update(fit, ~ . - Sepal.Width)$profile$covariate, names(iris)[c(1, 3, 4)])
+})
+
+test_that("numeric labels and stray arguments do not mislead", {
+  fit <- mixkde(mpg ~ wt, mtcars, labels = am, bandwidth = 1)
+  expect_equal(coef(fit)[["mpg:1"]], mean(mtcars$mpg[mtcars$am == 1]))
+  expect_warning(qmixkde(0.5, fit, 1), "group 1 is the one named \"0\"")
+  expect_error(predict(fit, data = mtcars), "`newdata`")
+})
+
 test_that("a fit survives saveRDS, in another process", {
   fit <- mixkde(Sepal.Length ~ Petal.Length + Petal.Width, flowers, 2, method = "single")
   wanted <- c(dmixkde(5, fit, 2), predict(fit, flowers))
