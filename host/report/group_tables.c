@@ -14,7 +14,7 @@ static void put_group_name(const report_page *page, const fit_result *result, in
 }
 
 void put_group_heading(const report_page *page, const fit_result *result, int32_t g) {
-    put_text(page->html, "<th style=\"white-space:nowrap\">");
+    put_text(page->html, "<th>");
     put_swatch(page, g);
     put_group_name(page, result, g);
 }

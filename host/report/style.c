@@ -14,14 +14,15 @@ static const char STYLE[] =
     "no-repeat local,linear-gradient(270deg,#8888,#0000) 100% 0/14px 100% no-repeat}"
     "table{border-spacing:0;font-variant-numeric:tabular-nums;font-size:.94em}"
     "th,td{padding:.3em .75em;text-align:right;white-space:nowrap;border-bottom:1px solid var(--rule)}"
-    "thead th{border-color:var(--faint);white-space:normal;overflow-wrap:normal;vertical-align:bottom}"
+    "thead th{border-color:var(--faint);white-space:normal;overflow-wrap:normal;vertical-align:bottom;min-width:2.7em}"
     "tbody th{font-weight:400}td>svg{display:block}"
     "tr>:first-child{text-align:left;position:sticky;left:0;background:var(--paper);padding-left:0;"
-    "max-width:min(38vw,24em);overflow:hidden;text-overflow:ellipsis}"
+    "white-space:normal;overflow-wrap:normal;min-width:6em;max-width:min(40vw,28em);overflow:hidden;text-overflow:"
+    "ellipsis}"
     "ul{list-style:none;padding:0}li{padding-left:1.2em;text-indent:-1.2em}"
     "i{display:inline-block;width:.75em;height:.75em;border-radius:50%;margin-right:.45em}"
     ".gallery{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,420px),1fr));gap:20px 32px}"
-    "figure{margin:0;break-inside:avoid}figure>svg{width:100%;height:auto}"
+    "figure{margin:0;break-inside:avoid}figure>svg{width:100%;max-width:620px;height:auto}"
     "footer{margin-top:3em;padding-top:.6em;border-top:1px solid var(--rule)}code{white-space:pre-wrap}"
     "@media(max-width:600px){th,td{padding:.3em .45em}table{font-size:.875em}}";
 
