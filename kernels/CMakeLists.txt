@@ -19,8 +19,9 @@ set(vector_sources cpu/codes.c cpu/distances.c cpu/likelihood.c cpu/mixture.c cp
   cpu/tree_round.c cpu/tree_search.c)
 add_cpu_variant(portable portable "${vector_sources}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set(avx2 -mavx2 -mfma -mtune=skylake)
-  set(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512 -mprefer-vector-width=512)
+  set(avx2 -mavx2 -mfma -mbmi -mbmi2 -mtune=skylake)
+  set(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mbmi -mbmi2 -mtune=skylake-avx512
+    -mprefer-vector-width=512)
   add_cpu_variant(avx2 avx2 "${vector_sources}" ${avx2})
   add_cpu_variant(avx512 avx512 "${vector_sources}" ${avx512})
   add_cpu_variant(avx512vnni avx512 "" ${avx512} -mavx512vnni)
