@@ -63,6 +63,10 @@ typedef struct position_range {
     int32_t first, count;
 } position_range;
 
+static inline bool in_range(position_range range, int32_t position) {
+    return (uint32_t)(position - range.first) < (uint32_t)range.count;
+}
+
 /* Asks a k-d tree for links, which are pairs of positions and their squared distance. Each edge of the minimum tree
  * that has an end p in the range, and is shorter than floor[p], is among them. A link's first end is in the range. */
 enum { MOST_LINKS = 32 };

@@ -14,6 +14,7 @@ enum {
 /* `trees` and `cliffs`. */
 enum {
     LEAF_SIZE = 32,          /* of the k-d tree */
+    FAN_BATCH = 32,          /* nodes that its walk opens at once */
     TASK_SIZE = 4096,        /* points in a subtree that is built as one task */
     ALWAYS_TREE_COLUMNS = 4, /* past this, a probe decides between the k-d tree and the products */
     STRIP_BLOCKS = 16,       /* of the products, kept in cache while the others pass */

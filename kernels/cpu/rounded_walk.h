@@ -1,25 +1,13 @@
-/* Finds near points in single precision, with one query in each lane. A candidate's number replaces the last bits of
- * its squared distance, so a list is kept sorted by minima and maxima alone. A box's distance uses the operations of a
- * point's, so no point that the walk passes by is within the reach. */
+/* Fills a packet's lists, from its leaf outwards. The distance to a box or a wall uses the operations of a point's, so
+ * no point that the walk passes by is within the reach.
+ *
+ * Nodes are taken in batches, a step at a time, so that no branch waits for the distances just computed. */
 #ifndef KERNELS_CPU_ROUNDED_WALK_H
 #define KERNELS_CPU_ROUNDED_WALK_H
 
-#include "kernels/cpu/search.h"
+#include "kernels/cpu/rounded_lists.h"
 
-enum { MOST_SLOTS = 8, MOST_CANDIDATES = 1024, SEED_POSITIONS = 8 };
-
-static const float FAR_KEY = 1e37F;
-/* The reach lies this far past the last of a list, so that it takes in all that tie with that. */
-static const float TIE_MARGIN = 1.004F;
-
-typedef struct rounded_packet {
-    vfloat coordinates[TREE_COLUMNS];
-    vfloat keys[MOST_SLOTS], reach;
-    position_range seeded; /* already scanned */
-    int32_t count;         /* of the points that came within some lane's reach */
-    int32_t position[MOST_CANDIDATES];
-    vfloat squared[MOST_CANDIDATES];
-} rounded_packet;
+enum { MOST_WAITING = 4096, BATCH_CHILDREN = FAN_BATCH * FAN_WIDTH };
 
 /* The fans from the root to the leaf that holds a position, and the child taken in each. */
 typedef struct tree_path {
@@ -41,103 +29,8 @@ static inline void follow(const tree_fan *fans, tree_path *path, int32_t positio
     }
 }
 
-INLINE vfloat add_square(vfloat total, vfloat gap) {
-    return vf_fma(gap, gap, total);
-}
-
-/* It keeps every key a normal number. */
-INLINE vfloat least_square(void) {
-    return vf_all(LEAST_ROUNDED * LEAST_ROUNDED);
-}
-
-INLINE vfloat rounded_distances(const cpu_search *search, const vfloat *coordinates, int32_t position, int32_t d) {
-    vfloat total = least_square();
-    for (int32_t k = 0; k < d; k++)
-        total = add_square(total, coordinates[k] - search->rounded.columns[k * search->tree.stride + position]);
-    return total;
-}
-
-INLINE int32_t candidate_in(float key) {
-    int32_t bits;
-    memcpy(&bits, &key, sizeof bits);
-    return bits & (MOST_CANDIDATES - 1);
-}
-
-/* Lets the candidates from `first` on into the lists, and returns the reach. */
-INLINE vfloat admit(rounded_packet *p, int32_t first, int32_t end, int slots) {
-    vfloat keys[MOST_SLOTS];
-    for (int slot = 0; slot < slots; slot++)
-        keys[slot] = p->keys[slot];
-    for (int32_t i = first; i < end; i++) {
-        vfloat key = (vfloat)(((vint)p->squared[i] & -MOST_CANDIDATES) | i);
-#pragma GCC unroll 8
-        for (int slot = 0; slot < slots; slot++) {
-            const vfloat held = keys[slot];
-            keys[slot] = vf_min(held, key);
-            key = vf_max(held, key);
-        }
-    }
-    for (int slot = 0; slot < slots; slot++)
-        p->keys[slot] = keys[slot];
-    p->count = end;
-    return p->reach = keys[slots - 1] * TIE_MARGIN;
-}
-
-/* Starts the lists of the range's positions from their neighbours in the tree's order. Spare lanes repeat the last. */
-INLINE vfloat seed_packet(const cpu_search *search, rounded_packet *p, position_range range, int32_t d, int slots) {
-    const int32_t first = GREATER(range.first - SEED_POSITIONS, 0),
-                  end = LESSER(range.first + range.count + SEED_POSITIONS, search->tree.n);
-    vint own;
-    for (int lane = 0; lane < FLOAT_LANES; lane++)
-        own[lane] = range.first + LESSER(lane, range.count - 1);
-    const vint spare = own == range.first + range.count - 1;
-    for (int32_t k = 0; k < d; k++) {
-        const float *column = search->rounded.columns + k * search->tree.stride + range.first;
-        p->coordinates[k] =
-            (vfloat)(((vint)vf_load(column) & ~spare) | ((vint)vf_all(column[range.count - 1]) & spare));
-    }
-    for (int slot = 0; slot < slots; slot++)
-        p->keys[slot] = vf_all(FAR_KEY);
-    for (int32_t position = first; position < end; position++) {
-        const vfloat itself = (vfloat)((own == position) & (vint)vf_all(2 * FAR_KEY));
-        p->squared[position - first] = rounded_distances(search, p->coordinates, position, d) + itself;
-        p->position[position - first] = position;
-    }
-    p->seeded = (position_range){first, end - first};
-    return admit(p, 0, end - first, slots);
-}
-
-/* The positions of a leaf that come before `position`, as bits from its first. */
-INLINE uint64_t bits_before(int32_t first, int32_t position) {
-    return (1ULL << LESSER(GREATER(position - first, 0), LEAF_SIZE)) - 1;
-}
-
-/* Makes candidates of the leaf's points that are within the reach of one of the lanes, and returns the new count. Few
- * queries reach any one leaf, so each that does takes its points in the lanes. */
-INLINE int32_t scan_leaf(const cpu_search *search, rounded_packet *p, const int32_t bounds[2], unsigned lanes,
-                         int32_t count, int32_t d) {
-    const int32_t first = bounds[0];
-    const float *columns = search->rounded.columns + first;
-    uint64_t near = 0;
-    for (; lanes; lanes &= lanes - 1) {
-        const int lane = __builtin_ctz(lanes);
-        vfloat totals[LEAF_SIZE / FLOAT_LANES];
-        for (int v = 0; v < COUNT_OF(totals); v++)
-            totals[v] = least_square();
-        for (int32_t k = 0; k < d; k++)
-            for (int v = 0; v < COUNT_OF(totals); v++)
-                totals[v] = add_square(totals[v], p->coordinates[k][lane] -
-                                                      vf_load(columns + k * search->tree.stride + v * FLOAT_LANES));
-        for (int v = 0; v < COUNT_OF(totals); v++)
-            near |= (uint64_t)vf_at_least_bits(vf_all(p->reach[lane]), totals[v]) << v * FLOAT_LANES;
-    }
-    near &= bits_before(first, bounds[1]) &
-            (bits_before(first, p->seeded.first) | ~bits_before(first, p->seeded.first + p->seeded.count));
-    for (; near; near &= near - 1, count++) {
-        p->position[count] = first + __builtin_ctzll(near);
-        p->squared[count] = rounded_distances(search, p->coordinates, p->position[count], d);
-    }
-    return count;
+INLINE const int32_t *leaf_bounds(const tree_fan *fans, const tree_path *path) {
+    return fans[path->fan[path->depth]].bounds + path->child[path->depth];
 }
 
 typedef struct reached_fan {
@@ -145,57 +38,159 @@ typedef struct reached_fan {
     unsigned lanes;
 } reached_fan;
 
-/* Sets the lanes that reach each child, and returns the children that any does. */
-INLINE uint32_t reach_children(const cpu_search *search, const rounded_packet *p, reached_fan reached,
-                               vint lanes_of[FAN_WIDTH / FLOAT_LANES], int32_t d) {
-    enum { VECTORS = FAN_WIDTH / FLOAT_LANES };
-    const float *low = search->rounded.boxes + 2 * (int64_t)reached.fan * d * FAN_WIDTH, *high = low + d * FAN_WIDTH;
-    vint found[VECTORS] = {0};
-    uint32_t children = 0;
-    for (unsigned lanes = reached.lanes; lanes; lanes &= lanes - 1) {
-        const int lane = __builtin_ctz(lanes);
-        for (int v = 0; v < VECTORS; v++) {
-            vfloat total = least_square();
-            for (int32_t k = 0, at = v * FLOAT_LANES; k < d; k++, at += FAN_WIDTH) {
-                const vfloat query = vf_all(p->coordinates[k][lane]);
-                total = add_square(total, query - vf_min(vf_max(query, vf_load(low + at)), vf_load(high + at)));
-            }
-            found[v] |= (total <= p->reach[lane]) & (1 << lane);
-        }
-    }
-    for (int v = 0; v < VECTORS; v++) {
-        lanes_of[v] = found[v];
-        children |= vf_at_least_bits(__builtin_convertvector(found[v], vfloat), vf_all(1)) << v * FLOAT_LANES;
-    }
-    return children;
+typedef struct reached_leaf {
+    position_range positions;
+    unsigned lanes;
+} reached_leaf;
+
+typedef struct opened_fan {
+    vint lanes[FAN_WIDTH / FLOAT_LANES]; /* that reach each child */
+    const tree_fan *fan;
+    uint32_t children; /* that any lane reaches */
+} opened_fan;
+
+typedef struct walk_state {
+    int32_t fan_count, leaf_count;
+    reached_fan fans[MOST_WAITING];
+    reached_leaf leaves[BATCH_CHILDREN];
+} walk_state;
+
+/* Stops the compiler from lifting a loop's loads out of it, only to spill them. */
+INLINE const float *read_afresh(const float *values) {
+    __asm__ volatile("" : "+r"(values));
+    return values;
 }
 
-/* From the path's leaf outwards. False if there are too many candidates. */
+/* The lanes that reach past the walls of a fan's cell. */
+INLINE unsigned leaving_lanes(const cpu_search *search, const rounded_packet *p, int32_t fan, int32_t d) {
+    const float *low = search->rounded.cells + 2 * (int64_t)fan * d, *high = low + d;
+    vfloat gap = vf_all(INFINITY);
+    for (int32_t k = 0; k < d; k++)
+        gap = vf_min(gap, vf_min(p->coordinates[k] - low[k], high[k] - p->coordinates[k]));
+    return vf_at_least_bits(p->reach, add_square(least_square(), vf_max(gap, vf_all(0))));
+}
+
+/* Few queries reach any one node, so each that does takes the node's children in the lanes. */
+INLINE void open_fan(const cpu_search *search, const rounded_packet *p, reached_fan reached, opened_fan *opened,
+                     int32_t d) {
+    enum { VECTORS = FAN_WIDTH / FLOAT_LANES };
+    const float *boxes = search->rounded.boxes + 2 * (int64_t)reached.fan * d * FAN_WIDTH;
+    vint found[VECTORS] = {0};
+    for (unsigned lanes = reached.lanes; lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        const float *low = read_afresh(boxes), *high = low + (int64_t)d * FAN_WIDTH;
+        vfloat totals[VECTORS];
+        for (int v = 0; v < VECTORS; v++)
+            totals[v] = least_square();
+        for (int32_t k = 0; k < d; k++, low += FAN_WIDTH, high += FAN_WIDTH) {
+            const vfloat query = vf_all(p->coordinates[k][lane]);
+            for (int64_t v = 0; v < VECTORS; v++)
+                totals[v] = add_square(totals[v], query - vf_min(vf_max(query, vf_load(low + v * FLOAT_LANES)),
+                                                                 vf_load(high + v * FLOAT_LANES)));
+        }
+        for (int v = 0; v < VECTORS; v++)
+            found[v] |= (totals[v] <= p->reach[lane]) & (1 << lane);
+    }
+    opened->fan = &search->rounded.fans[reached.fan];
+    opened->children = 0;
+    for (int v = 0; v < VECTORS; v++) {
+        opened->lanes[v] = found[v];
+        opened->children |= vi_true_bits(found[v] > 0) << v * FLOAT_LANES;
+    }
+}
+
+/* Each child goes to the end of both lists, and stays in that of its kind. */
+INLINE void list_children(const opened_fan *opened, int32_t count, walk_state *walk) {
+    int64_t fans = walk->fan_count, leaves = 0;
+    for (; count > 0; count--, opened++) {
+        const tree_fan *fan = opened->fan;
+        const uint32_t inner = fan->fans;
+        for (uint32_t left = opened->children & (inner | fan->leaves); left; left &= left - 1) {
+            const int c = __builtin_ctz(left);
+            const unsigned lanes = (unsigned)((const int32_t *)opened->lanes)[c];
+            walk->fans[fans] = (reached_fan){fan->child[c], lanes};
+            walk->leaves[leaves] = (reached_leaf){{fan->bounds[c], fan->bounds[c + 1] - fan->bounds[c]}, lanes};
+            fans += inner >> c & 1;
+            leaves += ~inner >> c & 1;
+        }
+    }
+    walk->fan_count = (int32_t)fans;
+    walk->leaf_count = (int32_t)leaves;
+}
+
+/* The leaf's points that one of its lanes reaches, as bits. */
+INLINE uint32_t scan_leaf(const cpu_search *search, const rounded_packet *p, reached_leaf leaf, int32_t d) {
+    enum { VECTORS = LEAF_SIZE / FLOAT_LANES };
+    const float *columns = search->rounded.columns + leaf.positions.first;
+    const int64_t stride = search->tree.stride;
+    vint found[VECTORS] = {0};
+    uint32_t near = 0;
+    for (unsigned lanes = leaf.lanes; lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        const float *column = columns;
+        vfloat totals[VECTORS];
+        for (int v = 0; v < VECTORS; v++)
+            totals[v] = least_square();
+        for (int32_t k = 0; k < d; k++, column += stride) {
+            column = read_afresh(column);
+            for (int64_t v = 0; v < VECTORS; v++)
+                totals[v] = add_square(totals[v], p->coordinates[k][lane] - vf_load(column + v * FLOAT_LANES));
+        }
+        for (int v = 0; v < VECTORS; v++)
+            found[v] |= totals[v] <= p->reach[lane];
+    }
+    for (int v = 0; v < VECTORS; v++)
+        near |= vi_true_bits(found[v]) << v * FLOAT_LANES;
+    return near & UINT32_MAX >> (32 - leaf.positions.count);
+}
+
+/* Makes candidates of the points that are reached in the leaves. False if they are too many. */
+INLINE bool scan_leaves(const cpu_search *search, rounded_packet *p, const walk_state *walk, int32_t d, int slots) {
+    uint32_t near[BATCH_CHILDREN];
+    int32_t first[BATCH_CHILDREN], fruitful = 0, count = p->count;
+    for (int32_t i = 0; i < walk->leaf_count; i++)
+        near[i] = scan_leaf(search, p, walk->leaves[i], d);
+    for (int32_t i = 0; i < walk->leaf_count; i++) {
+        near[fruitful] = near[i];
+        first[fruitful] = walk->leaves[i].positions.first;
+        fruitful += near[i] != 0;
+    }
+    const position_range seeded = p->seeded;
+    for (int32_t i = 0; i < fruitful; i++) {
+        if (count > MOST_CANDIDATES - LEAF_SIZE)
+            return false;
+        for (uint32_t left = near[i]; left; left &= left - 1) {
+            const int32_t position = p->position[count] = first[i] + __builtin_ctz(left);
+            p->squared[count] = rounded_distances(search, p->coordinates, position, d);
+            count += !in_range(seeded, position);
+        }
+    }
+    admit(p, p->count, count, slots);
+    return true;
+}
+
+/* Each round climbs the path by one fan, while any lane leaves the last, and descends from the newest fans that wait.
+ * The path's leaf must be seeded. False if there are too many candidates, or too many fans wait. */
 INLINE bool walk_rounded(const cpu_search *search, rounded_packet *p, const tree_path *path, int32_t d, int slots) {
-    const unsigned all_lanes = (1U << FLOAT_LANES) - 1;
-    const tree_fan *fans = search->rounded.fans;
-    reached_fan waiting[FAN_WIDTH * TREE_DEPTH];
-    const int32_t *own = fans[path->fan[path->depth]].bounds + path->child[path->depth];
-    admit(p, p->count, scan_leaf(search, p, own, all_lanes, p->count, d), slots);
-    for (int32_t depth = path->depth, top = 0; top || depth >= 0;) {
-        const uint32_t visited = top ? 0 : 1U << path->child[depth];
-        const reached_fan reached = top ? waiting[--top] : (reached_fan){path->fan[depth--], all_lanes};
-        const tree_fan *fan = &fans[reached.fan];
-        vint lanes_of[FAN_WIDTH / FLOAT_LANES];
-        const uint32_t children = reach_children(search, p, reached, lanes_of, d) & ~visited;
-        int32_t candidates = p->count;
-        for (uint32_t left = children & fan->fans; left; left &= left - 1) {
-            const int c = __builtin_ctz(left);
-            waiting[top++] = (reached_fan){fan->child[c], (unsigned)lanes_of[c / FLOAT_LANES][c % FLOAT_LANES]};
-        }
-        for (uint32_t left = children & fan->leaves; left; left &= left - 1) {
-            const int c = __builtin_ctz(left);
-            if (candidates > MOST_CANDIDATES - LEAF_SIZE)
-                return false;
-            candidates = scan_leaf(search, p, fan->bounds + c, (unsigned)lanes_of[c / FLOAT_LANES][c % FLOAT_LANES],
-                                   candidates, d);
-        }
-        admit(p, p->count, candidates, slots);
+    walk_state walk;
+    opened_fan opened[FAN_BATCH];
+    unsigned climbing = (1U << FLOAT_LANES) - 1;
+    walk.fan_count = 0;
+    for (int32_t depth = path->depth; climbing || walk.fan_count; depth--) {
+        if (climbing)
+            walk.fans[walk.fan_count++] = (reached_fan){path->fan[depth], climbing};
+        const int32_t count = LESSER(walk.fan_count, FAN_BATCH);
+        walk.fan_count -= count;
+        if (walk.fan_count >= MOST_WAITING - BATCH_CHILDREN)
+            return false;
+        for (int32_t i = 0; i < count; i++)
+            open_fan(search, p, walk.fans[walk.fan_count + i], &opened[i], d);
+        if (climbing)
+            opened[count - 1].children &= ~(1U << path->child[depth]);
+        list_children(opened, count, &walk);
+        if (!scan_leaves(search, p, &walk, d, slots))
+            return false;
+        climbing = climbing && depth > 0 ? leaving_lanes(search, p, path->fan[depth], d) : 0;
     }
     return true;
 }

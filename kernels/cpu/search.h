@@ -19,6 +19,7 @@ typedef struct rounded_tree {
     float *columns; /* a leaf's worth of values may be read past any position */
     tree_fan *fans; /* the root is the first */
     float *boxes;   /* per fan, d lows then d highs, each for every child */
+    float *cells;   /* per fan, d low walls then d high ones; every point outside it is on or past one of them */
     float *spacing; /* per position, the square root of its first floor, over the magnitude */
 } rounded_tree;
 

@@ -14,14 +14,17 @@
 #define VARIANT(name) VARIANT_EXPAND(name, CPU_VARIANT)
 #define INLINE static inline __attribute__((always_inline))
 
-#if defined(__AVX512F__)
+#if defined(__AVX512F__) || defined(SIMULATE_AVX512)
 #define VECTOR_BYTES 64
 #elif defined(__AVX2__)
 #define VECTOR_BYTES 32
 #else
 #define VECTOR_BYTES 16
 #endif
-#if defined(__SSE2__)
+#ifdef SIMULATE_AVX512 /* for the tests, on any processor */
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#elif defined(__SSE2__)
 #include <immintrin.h>
 #elif defined(__aarch64__)
 #include <arm_neon.h>
@@ -35,7 +38,7 @@ typedef int32_t vint __attribute__((vector_size(VECTOR_BYTES)));
 
 #if VECTOR_BYTES == 64
 #define X86(operation) _mm512_##operation
-typedef __mmask8 vmask;
+typedef uint8_t vmask;
 INLINE vmask vmask_all(bool value) {
     return (vmask)-value;
 }
@@ -56,6 +59,9 @@ INLINE unsigned vmask_bits(vmask mask) {
 }
 INLINE unsigned vf_at_least_bits(vfloat a, vfloat b) {
     return _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ);
+}
+INLINE unsigned vi_true_bits(vint compared) {
+    return _mm512_movepi32_mask((__m512i)compared);
 }
 #else
 typedef vlong vmask;
@@ -88,18 +94,21 @@ INLINE vdouble vd_select(vmask mask, vdouble yes, vdouble no) {
 INLINE unsigned vmask_bits(vmask mask) {
     return (unsigned)X86(movemask_pd)((vdouble)mask);
 }
-INLINE unsigned vf_at_least_bits(vfloat a, vfloat b) {
-    return (unsigned)X86(movemask_ps)((vfloat)(a >= b));
+INLINE unsigned vi_true_bits(vint compared) {
+    return (unsigned)X86(movemask_ps)((vfloat)compared);
 }
 #else
 INLINE unsigned vmask_bits(vmask mask) {
     return (unsigned)((mask[0] & 1) | (mask[1] & 2));
 }
-INLINE unsigned vf_at_least_bits(vfloat a, vfloat b) {
-    const vint bits = (a >= b) & (vint){1, 2, 4, 8};
+INLINE unsigned vi_true_bits(vint compared) {
+    const vint bits = compared & (vint){1, 2, 4, 8};
     return (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]);
 }
 #endif
+INLINE unsigned vf_at_least_bits(vfloat a, vfloat b) {
+    return vi_true_bits(a >= b);
+}
 #endif
 
 #ifdef X86
@@ -136,7 +145,7 @@ INLINE vfloat vf_sqrt(vfloat a) {
 }
 #endif
 
-#ifdef __FMA__
+#if defined(__FMA__) || VECTOR_BYTES == 64
 INLINE vdouble vd_fma(vdouble a, vdouble b, vdouble c) {
     return X86(fmadd_pd)(a, b, c);
 }

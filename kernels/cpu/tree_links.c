@@ -139,7 +139,8 @@ INLINE bool link_packet(link_writer *writer, rounded_packet *p, tree_path *path,
                         int slots) {
     const cpu_search *search = writer->search;
     follow(search->rounded.fans, path, range.first + range.count / 2);
-    const vfloat reach = seed_packet(search, p, range, d, slots), error = error_of(p, d);
+    const vfloat reach = seed_packet(search, p, range, leaf_bounds(search->rounded.fans, path), d, slots),
+                 error = error_of(p, d);
     if (is_blurred(reach, error) || !walk_rounded(search, p, path, d, slots) || is_blurred(p->keys[slots - 1], error))
         return false;
     const unsigned live = (1U << range.count) - 1, tied = live & tied_lanes(p, slots);

@@ -33,10 +33,6 @@ typedef struct link_graph {
     int32_t *parent, *name, *spare;
 } link_graph;
 
-static inline bool in_range(position_range range, int32_t position) {
-    return (uint32_t)(position - range.first) < (uint32_t)range.count;
-}
-
 mixkde_status start_graph(memory_pool *pool, int32_t components, link_graph *graph);
 
 /* Drops the links from `first` on that stay in a component, and offers the others to their ends' components. With a
