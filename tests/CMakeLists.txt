@@ -14,10 +14,12 @@ target_compile_definitions(mixkde_tests PRIVATE
 target_compile_options(mixkde_tests PRIVATE -O1)
 add_dependencies(mixkde_tests mixkde_command)
 
-# The sieve's vector code for each instruction set, through SIMDe, so that it is tested on any processor.
+# The sieve's vector code for each instruction set, and the k-d walk's for AVX-512, through SIMDe, so that they are
+# tested on any processor.
 find_path(MIXKDE_SIMDE simde/x86/avx512.h)
-function(add_simulated_sieve name)
-  add_library(mixkde_simulated_${name} OBJECT ${PROJECT_SOURCE_DIR}/kernels/cpu/sieve.c)
+function(add_simulated name sources)
+  list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/kernels/cpu/)
+  add_library(mixkde_simulated_${name} OBJECT ${sources})
   target_link_libraries(mixkde_simulated_${name} PRIVATE mixkde_flags OpenMP::OpenMP_C)
   target_include_directories(mixkde_simulated_${name} SYSTEM PRIVATE ${MIXKDE_SIMDE})
   target_compile_definitions(mixkde_simulated_${name} PRIVATE SIEVE_VARIANT=simulated_${name} ${ARGN})
@@ -25,11 +27,12 @@ function(add_simulated_sieve name)
   target_sources(mixkde_tests PRIVATE $<TARGET_OBJECTS:mixkde_simulated_${name}>)
 endfunction()
 if(MIXKDE_SIMDE)
-  add_simulated_sieve(avx2 WORD_BYTES=32)
-  add_simulated_sieve(avx2vnni WORD_BYTES=32 WITH_VNNI)
-  add_simulated_sieve(avx512 WORD_BYTES=64)
-  add_simulated_sieve(avx512vnni WORD_BYTES=64 WITH_VNNI)
-  set_source_files_properties(test_sieve.c PROPERTIES COMPILE_DEFINITIONS WITH_SIMDE)
+  add_simulated(avx2 sieve.c WORD_BYTES=32)
+  add_simulated(avx2vnni sieve.c WORD_BYTES=32 WITH_VNNI)
+  add_simulated(avx512 sieve.c WORD_BYTES=64)
+  add_simulated(avx512vnni sieve.c WORD_BYTES=64 WITH_VNNI)
+  add_simulated(walk "tree_links.c;tree_search.c" CPU_VARIANT=simulated SIMULATE_AVX512)
+  set_source_files_properties(test_links.c test_sieve.c PROPERTIES COMPILE_DEFINITIONS WITH_SIMDE)
 endif()
 
 # Criterion exits with 0 when a filter matches nothing, and on a sanitizer's finding unless that aborts.
@@ -47,7 +50,7 @@ function(add_suite name suite)
 endfunction()
 
 foreach(suite algebra automatic backend_choice batch categories cells checkpoint command experiment faults formats graphs layout ordinary outputs packing profile promises ranks report suspects table threads
-        stored_models overlap quick_reading responses simulated_sieves weights wording)
+        stored_models overlap quick_reading responses simulated_sieves simulated_walk weights wording)
   add_suite(${suite} ${suite})
 endforeach()
 

@@ -49,14 +49,43 @@ static link_counts check_links(job_state *job, const point_set *points, int32_t 
     return counts;
 }
 
-Test(links, hold_every_edge_below_a_floor) {
-    job_state *job = test_job("");
+static void check_every_shape(job_state *job) {
     for (shape kind = 0; kind < SHAPES; kind++)
         for (int32_t d = 2; d <= 24; d += d < 7 ? 1 : 17) {
             const point_set points = make_points(job, kind, 500 + 7 * d, d).points;
             check_links(job, &points, kind % 2 ? 77 : 1000);
         }
 }
+
+Test(links, hold_every_edge_below_a_floor) {
+    check_every_shape(test_job(""));
+}
+
+/* Several levels of fans, so that a walk must know when to stop climbing. */
+Test(links, hold_them_in_a_deep_tree) {
+    job_state *job = test_job("");
+    const shape kinds[] = {NORMAL, HEAVY_TAILS, MANY_CLUMPS, EVERY_SCALE};
+    for (int i = 0; i < COUNT_OF(kinds); i++) {
+        const point_set points = make_points(job, kinds[i], 6000, 5 - i).points;
+        check_links(job, &points, 500);
+    }
+}
+
+#ifdef WITH_SIMDE
+int32_t tree_links_simulated(point_search *search, const link_request *request);
+
+Test(simulated_walk, holds_every_edge_with_sixteen_lanes) {
+    job_state *job = test_job("");
+    backend wide = *job->cpu;
+    wide.search_links = tree_links_simulated;
+    job->backend = job->cpu = &wide;
+    check_every_shape(job);
+}
+#else
+Test(simulated_walk, needs_simde) {
+    cr_skip_test("back end unavailable: SIMDe is not installed");
+}
+#endif
 
 /* Jittered lattices in two groups, so far apart that rounding is from far below the jitter to far above the step. */
 Test(links, hold_them_where_rounding_rivals_the_gaps) {
