@@ -21,6 +21,15 @@ class Column(NamedTuple):
 class Columns(list[Column]):
     """A table whose columns have been taken out already."""
 
+    row_index: Any = None
+
+
+def index_of(table: Any) -> Any:
+    """The index of a pandas table or column; otherwise None."""
+    if isinstance(table, Columns):
+        return table.row_index
+    return table.index if hasattr(table, "iloc") else None
+
 
 def _is_from(package: str, value: object) -> bool:
     return any(kind.__module__.partition(".")[0] == package for kind in type(value).__mro__)

@@ -1,6 +1,7 @@
 """From arrays and data frames to the library's description of them."""
 
 import ctypes
+import itertools
 import re
 import zlib
 from collections.abc import Collection, Iterator, Sequence
@@ -16,6 +17,7 @@ from mixkde._columns import (
     default_names,
     holds_only_numbers,
     holds_words,
+    index_of,
     is_named,
     named_numbers,
     numbers_of,
@@ -71,6 +73,27 @@ def _doubts(column: Column, is_fitted: bool) -> Iterator[str]:
         )
 
 
+def _disagree(first: Any, second: Any) -> bool:
+    """The index 0, 1, ... tells nothing about the rows, except beside a reordering of itself."""
+    if first.equals(second):
+        return False
+    plain = np.arange(len(first))
+    for one, other in ((first, second), (second, first)):
+        if one.dtype.kind in "iu" and np.array_equal(one, plain):
+            return other.dtype.kind in "iuf" and not other.hasnans and np.array_equal(np.sort(other), plain)
+    return True
+
+
+def _index_doubts(**given: object) -> list[str]:
+    indexes = {name: index for name, each in given.items() if (index := index_of(each)) is not None}
+    return [
+        f"{first} and {second} have different indexes, but their rows are paired by position. If the index says which "
+        "rows belong together, take both from one data frame, or align them with .loc first."
+        for first, second in itertools.combinations(indexes, 2)
+        if _disagree(indexes[first], indexes[second])
+    ][:1]
+
+
 class _Covariates(NamedTuple):
     values: NDArray[Any]
     names: list[str]
@@ -121,11 +144,11 @@ class Table:
         self.data = Data(size=ctypes.sizeof(Data), x_by_position=not is_named(x))
         self.arrays: dict[str, NDArray[Any]] = {}
         self.categories: Categories = []
+        doubts: list[str] = []
         if x is not None:
             self.arrays["x"], names, self.categories, doubts = _covariates(x, categorical, by_type)
             _describe_covariates(self.data, self.arrays["x"], self.categories)
             self.data.x_names = _texts(names)
-            self.data.warnings, self.data.warning_count = _texts(doubts), len(doubts)
         self.responses: list[str] = []
         if y is not None:
             self.arrays["y"], self.responses = named_numbers(y, "y")
@@ -144,6 +167,8 @@ class Table:
         lengths = {name: len(array) for name, array in self.arrays.items()}
         if len(set(lengths.values())) != 1:
             raise InputError(f"the data must have one number of rows, not {lengths}")
+        doubts += _index_doubts(x=x, y=y, labels=labels, truth=truth, weights=weights, event=event)
+        self.data.warnings, self.data.warning_count = _texts(doubts), len(doubts)
         for name, array in self.arrays.items():
             if name != "x":
                 setattr(self.data, name, address(array))
