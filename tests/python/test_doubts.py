@@ -1,6 +1,7 @@
 """Input that could be misread is refused, or gets a warning."""
 
 import mixkde
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -28,3 +29,23 @@ def test_a_sorted_x_gets_a_warning_and_a_reset_index_none(penguins):
     assert "x and y have different indexes" in doubts(x.sort_values("bill_depth_mm"), y, 2, standardize=True)[1]
     result = mixkde.fit(x, y.reset_index(drop=True), 2, standardize=True, method="single")
     assert result.means[1] == pytest.approx(y[penguins.species == "Gentoo"].mean())
+
+
+@pytest.mark.parametrize("form", ["${}", "€{}.50", "-£{}", "(${}.75)", "US$ {}", "{}%", "1_{}"])
+def test_badly_written_measurements_are_refused(form):
+    x = pd.DataFrame({"price": [form.format(each) for each in (1, 1, 1, 2, 2, 2, 2)]})
+    with pytest.raises(mixkde.InputError, match=r"price must hold real numbers.*plain numbers.*categorical="):
+        mixkde.fit(x, groups=2)
+    assert mixkde.fit(x, labels=LABELS, categorical="price").to_dict("profile")["share"].tolist() == [0, 1, 1, 0]
+
+
+def test_signs_alone_are_words_and_thousands_are_numbers():
+    x = pd.DataFrame({"price": ["$"] * 3 + ["$$"] * 4})
+    result = mixkde.fit(x, [f"{each:_}" for each in np.multiply(Y, 1000)], labels=LABELS, bandwidth=1000)
+    assert set(result.to_dict("profile")["category"]) == {"$", "$$"} and result.means.tolist() == [12500, 2000]
+
+
+def test_numbers_among_categories_get_a_warning():
+    x, labels = pd.DataFrame({"age": ["unknown"] * 12 + [str(each) for each in range(30, 38)]}), [1, 2] * 10
+    assert "8 of its 9 categories are numbers" in doubts(x, labels=labels)[1]
+    assert mixkde.fit(x, labels=labels, categorical="age").sizes.tolist() == [10, 10]

@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 from mixkde._library import Floats, InputError, as_floats, as_matrix
 
+_MONEY = r"\(?-?[A-Z]{0,3}[$¢£¥\u20a0-\u20c0][+\-. ]*"
+_MEASUREMENT = re.compile(rf"[<>=~+\-\u2212. ]*(({_MONEY})?\d|nan$|inf$|$)", re.I)
+_NUMBER = re.compile(rf"[+\-]?({_MONEY})?\.?\d[\d.,]*(e[+\-]?\d+)?[%)]?", re.I)
+
 
 class Column(NamedTuple):
     name: str
@@ -191,7 +195,7 @@ def numbers_of(table: Any, stem: str) -> Floats:
 
 
 def holds_words(column: Column) -> bool:
-    """Most of its values are text, and not measurements written badly, such as 12 kg."""
+    """Most of its values are text, and not measurements written badly, such as 12 kg or $20."""
     if column.values.dtype.kind in "iufb":
         return False
     values = [
@@ -199,9 +203,11 @@ def holds_words(column: Column) -> bool:
         for value in np.asarray(column.values, object)[:: len(column.values) // 1000 + 1]
         if isinstance(value, str | int | float) and value == value
     ]
-    return 2 * sum(
-        isinstance(value, str) and not re.match(r"[<>=~+\-. ]*(\d|nan$|inf$|$)", value, re.I) for value in values
-    ) > len(values)
+    return 2 * sum(isinstance(value, str) and not _MEASUREMENT.match(value) for value in values) > len(values)
+
+
+def count_numbers(texts: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(text)) for text in texts)
 
 
 def _is_known(value: Any) -> bool:

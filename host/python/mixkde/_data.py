@@ -14,6 +14,7 @@ from mixkde._columns import (
     Column,
     codes_of,
     columns_of,
+    count_numbers,
     default_names,
     holds_only_numbers,
     holds_words,
@@ -29,6 +30,7 @@ from mixkde._library import Floats, InputError, address, as_floats, is_readable_
 from mixkde._structs import Data, Texts
 
 MOST_COPIED_BYTES = 1 << 28
+MANY_NUMBERS = 5
 Categories = list[list[str] | None]
 
 
@@ -52,7 +54,10 @@ def _covariate(column: Column, is_categorical: bool) -> tuple[Floats, list[str] 
             return as_floats(column.values, column.name), None
         except InputError as cause:
             if not column.is_factor:
-                raise InputError(f"{cause}. If it holds categories, list it in categorical=") from cause
+                raise InputError(
+                    f"{cause}. If it holds measurements, turn them into plain numbers first, with NaN for a gap. "
+                    "If it holds categories, list it in categorical="
+                ) from cause
     codes, texts = codes_of(column)
     as_the_command_reads = [re.sub(r"^(-?\d+)\.0+$", r"\1", text.strip()) for text in texts]
     names, merged = np.unique(as_the_command_reads, return_inverse=True)
@@ -70,6 +75,17 @@ def _doubts(column: Column, is_fitted: bool) -> Iterator[str]:
         yield (
             f"{column.name} has the type of categories, but they are numbers, and are taken as such. If they are "
             "codes, list it in categorical=."
+        )
+
+
+def _category_doubts(name: str, texts: list[str]) -> Iterator[str]:
+    """About a covariate that is taken as categories, though nobody asked for that."""
+    count = count_numbers(texts)
+    if count >= MANY_NUMBERS and 2 * count > len(texts):
+        yield (
+            f"{name} is taken as categories, in no order, but {count} of its {len(texts)} categories are numbers. If "
+            "it holds measurements, turn them into plain numbers first, with NaN for a gap; if not, list it in "
+            "categorical=."
         )
 
 
@@ -119,11 +135,15 @@ def _covariates(table: Any, marked: Collection[int | str], by_type: bool) -> _Co
         return _Covariates(*named_numbers(table, "x"), [], [])
     columns = columns_of(table, "x")
     names = [column.name for column in columns]
+    mask = _marked_columns(marked, names)
     read = [
         (column, *_covariate(column, is_marked or (by_type and column.is_factor)))
-        for column, is_marked in zip(columns, _marked_columns(marked, names), strict=True)
+        for column, is_marked in zip(columns, mask, strict=True)
     ]
     doubts = [doubt for column, _, texts in read if texts is None for doubt in _doubts(column, by_type)]
+    for (column, _, texts), is_marked in zip(read, mask, strict=True):
+        if texts and by_type and not is_marked:
+            doubts += _category_doubts(column.name, texts)
     return _Covariates(side_by_side([each[1] for each in read], "x"), names, [each[2] for each in read], doubts)
 
 

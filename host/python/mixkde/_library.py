@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import numbers
 import os
+import re
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -98,11 +99,23 @@ def run(settings: Mapping[str, object], work: Callable[[Any], None]) -> None:
         raise failures[0]
 
 
+def _refuse_underscores(values: Any) -> None:
+    """float() skips them, which makes 11 of the code 1_1. Between thousands they do no harm."""
+    kinds = values.dtypes if hasattr(values, "iloc") and values.ndim == 2 else [getattr(values, "dtype", None)]
+    if all(getattr(kind, "kind", "O") in "iufbmM" for kind in kinds):
+        return
+    cells = np.asarray(values)
+    for cell in (cells.astype(str) if cells.dtype.kind == "S" else cells).flat if cells.dtype.kind in "OUST" else ():
+        if isinstance(cell, str) and "_" in cell and not re.fullmatch(r" *[+-]?[1-9]\d?\d?(_\d{3})+(\.\d*)? *", cell):
+            raise ValueError(f"{str(cell)!r} is not one")
+
+
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """The array itself if it is contiguous float64. Masked and missing values become NaN."""
     try:
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+        _refuse_underscores(values)
         if hasattr(values, "isna") and hasattr(values, "to_numpy"):
             floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
             holds_times = getattr(values, "dtype", floats.dtype).kind in "mM"  # whose gaps pandas makes numbers
