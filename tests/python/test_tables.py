@@ -31,7 +31,9 @@ def test_every_kind_of_table_gives_the_same(penguins, convert):
     wanted = mixkde.fit(penguins[COVARIATES], penguins.body_mass_g, 2, standardize=True, method="tied")
     coded = penguins.assign(island=penguins.island.map({"Biscoe": "1", "Dream": "20", "Torgersen": "300"}))
     table = convert(pa.table(coded.astype({"island": "category", "sex": "category", "body_mass_g": "Int64"})))
-    result = mixkde.fit(part(table, COVARIATES), part(table, ["body_mass_g"]), 2, standardize=True, method="tied")
+    result = mixkde.fit(
+        part(table, COVARIATES), part(table, ["body_mass_g"]), 2, standardize=True, method="tied", categorical="island"
+    )
     assert result.responses == ["body_mass_g"] and set(result.to_dict("profile")["covariate"]) == set(COVARIATES)
     assert np.array_equal(result.labels, wanted.labels) and np.array_equal(result.predict(table), wanted.labels)
     assert result.means[0] == pytest.approx(wanted.means)
@@ -138,3 +140,11 @@ def test_a_mask_marks_categories_and_spaces_part_none():
     x = pd.DataFrame({"a": [0, 0, 9, 9], "b": [1, 1, 1, 70], "c": ["k", "k ", "k", "m"]})
     result = mixkde.fit(x, groups=2, method="single", categorical=np.array([False, True, False]))
     assert result.to_frame("profile").query("group == 1").category.tolist() == ["", "1", "70", "k", "m"]
+
+
+@pytest.mark.parametrize("convert", KINDS.values(), ids=KINDS)
+def test_categories_of_digits_are_numbers_with_a_warning(convert):
+    table = convert(pa.table({"d": pa.array(["1", "2", None, "2", "1", "50", "51"]).dictionary_encode()}))
+    with pytest.warns(mixkde.MixkdeWarning, match="list it in categorical="):
+        result = mixkde.fit(table, groups=2, method="single")
+    assert result.tree_weight == 50 and result.predict(table).tolist() == [1, 1, -1, 1, 1, 2, 2]

@@ -1,5 +1,6 @@
 """The columns of arrays and of pandas, polars and Arrow tables, none of which is imported."""
 
+import contextlib
 import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -49,11 +50,20 @@ def is_named(table: object) -> bool:
     return is_frame(table) or getattr(table, "name", None) not in (None, "")
 
 
+def _coded_column(name: str, values: Any, is_ordered: bool) -> Column:
+    """Of categories that are not stored as numbers. Digits are numbers still, as read_csv leaves them as text."""
+    if isinstance(next(filter(_is_known, values), None), str):
+        with contextlib.suppress(InputError):
+            as_floats(values, name)
+            return Column(name, values, False, not is_ordered)
+    return Column(name, values, True)
+
+
 def _arrow_column(source: Any, name: str) -> Column:
     coded = hasattr(source.type, "index_type")
     kind = str(source.type.value_type if coded else source.type)
     if coded and "string" in kind:  # not every kind of string can be decoded by a cast
-        return Column(name, np.array(source.to_pylist(), object), True)
+        return _coded_column(name, np.array(source.to_pylist(), object), source.type.ordered)
     values = np.asarray(source.cast(source.type.value_type) if coded else source)
     numeric, integers = values.dtype.kind in "iufb", source.to_pylist if re.match("u?int[0-9]", kind) else None
     return Column(name, values, coded and not numeric, coded and numeric and not source.type.ordered, integers)
@@ -63,8 +73,10 @@ def _pandas_column(source: Any, name: str) -> Column:
     levels = getattr(source.dtype, "categories", None)
     kind = (source if levels is None else levels).dtype.kind
     coded, numeric = levels is not None, kind in "iufb"
+    if coded and not numeric:
+        return _coded_column(name, source, source.dtype.ordered)
     integers = source.tolist if kind in "iu" else None
-    return Column(name, source, coded and not numeric, coded and numeric and not source.dtype.ordered, integers)
+    return Column(name, source, False, coded and not source.dtype.ordered, integers)
 
 
 def _unwrapped(source: Any) -> Any:
@@ -78,8 +90,9 @@ def column_of(given: Any, name: str) -> Column:
     if hasattr(source, "isna") and hasattr(source, "dtype"):
         return _pandas_column(source, name)
     if _is_from("polars", source):
-        is_factor = source.dtype.base_type().__name__ in ("Categorical", "Enum")
-        return Column(name, source.to_numpy(), is_factor, False, source.to_list if source.dtype.is_integer() else None)
+        if source.dtype.base_type().__name__ in ("Categorical", "Enum"):
+            return _coded_column(name, source.to_numpy(), False)
+        return Column(name, source.to_numpy(), False, False, source.to_list if source.dtype.is_integer() else None)
     if _is_from("pyarrow", source):
         return _arrow_column(source, name)
     if isinstance(source, Mapping):
