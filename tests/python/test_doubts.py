@@ -49,3 +49,14 @@ def test_numbers_among_categories_get_a_warning():
     x, labels = pd.DataFrame({"age": ["unknown"] * 12 + [str(each) for each in range(30, 38)]}), [1, 2] * 10
     assert "8 of its 9 categories are numbers" in doubts(x, labels=labels)[1]
     assert mixkde.fit(x, labels=labels, categorical="age").sizes.tolist() == [10, 10]
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_a_number_that_is_another_groups_label_gets_a_warning(kind):
+    result = mixkde.fit(None, Y, labels=np.array([1, 1, 1, 2, 2, 2, 2], kind), bandwidth=1)
+    with pytest.warns(mixkde.MixkdeWarning, match="group 1 is the one named '2") as caught:
+        assert result.quantile(0.5, 1) == pytest.approx(12.5, abs=0.01)
+    assert caught[0].filename == __file__
+    assert result.quantile(0.5, str(kind(1))) == pytest.approx(2, abs=0.01)
+    assert set(result.to_dict("curves")["group"]) == {1, 2} and result._repr_html_().count("<polyline") == 2
+    assert mixkde.fit(None, Y, labels=[2, 2, 2, 1, 1, 1, 1], bandwidth=1).cdf(12.5, 1) == pytest.approx(0.5, abs=0.01)

@@ -37,7 +37,7 @@ def _table(table: Tidy, names: str) -> str:
 
 
 def _figure(result: "Result", response: int) -> str:
-    curves = [result.curve(group, response) for group in range(1, min(result.groups, len(COLOURS)) + 1)]
+    curves = [result._curve(group, response) for group in range(1, min(result.groups, len(COLOURS)) + 1)]
     drawn = [(group, curve) for group, curve in enumerate(curves) if curve.t.size > 1 and curve.density.max() > 0]
     if not drawn:
         return ""

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import warnings
 from collections.abc import Callable
 from ctypes import byref, c_int32, c_int64, c_uint64
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mixkde._data import FittedRows
-from mixkde._library import Floats, InputError, address, as_floats, call, copy_array, copy_texts, library, run
+from mixkde._library import (
+    Floats,
+    InputError,
+    MixkdeWarning,
+    address,
+    as_floats,
+    call,
+    copy_array,
+    copy_texts,
+    library,
+    run,
+)
 from mixkde._notebook import as_html
 from mixkde._options import RunOptions
 from mixkde._owners import OwnedModel, OwnedResult
@@ -174,6 +186,15 @@ class Result:
             raise InputError(f"there is no group {group!r}; there are {self.group_names}")
         return self.group_names.index(group) + 1 if isinstance(group, str) else group
 
+    def _check_number(self, group: int | str) -> None:
+        """Groups are numbered by size, so the label 1 may belong to group 2."""
+        if isinstance(group, str) or not 1 <= group <= self.groups:
+            return
+        name, spellings = self.group_names[group - 1], {str(group), f"{group}.0"}
+        if name not in spellings and not spellings.isdisjoint(self.group_names):
+            text = f"group {group} is the one named {name!r}; for a name, use quotes"
+            warnings.warn(text, MixkdeWarning, stacklevel=3)
+
     def _density(self, response: int | str, group: int | str) -> Any:
         found = library.mixkde_result_density(
             self._handle, c_int32(self._index(response)), c_int32(self._number(group))
@@ -199,20 +220,24 @@ class Result:
 
         A loaded model has no `y`, and interpolates linearly on its grid.
         """
+        self._check_number(group)
         return self._at_places(library.mixkde_result_evaluate, as_floats(t, "t"), group, response)
 
     def cdf(self, t: ArrayLike, group: int | str = 1, response: int | str = 0) -> Floats:
         """The distribution function of that density, with any pile of zeros."""
+        self._check_number(group)
         return self._at_places(library.mixkde_result_cdf, as_floats(t, "t"), group, response)
 
     def quantile(self, p: ArrayLike, group: int | str = 1, response: int | str = 0) -> Floats:
         """The inverse of `cdf`. It is NaN past the mass that censored times leave known."""
+        self._check_number(group)
         return self._at_places(library.mixkde_result_quantile, as_floats(p, "p"), group, response)
 
     def sample(self, count: int, group: int | str = 1, response: int | str = 0, *, seed: int = 1) -> Floats:
         """Draws from a group's density. A draw from the mass beyond the last censored time is NaN."""
         if count < 0 or not 0 <= seed < 2**64:
             raise InputError(f"count and seed must be whole numbers from 0, not {count} and {seed}")
+        self._check_number(group)
         draws = np.empty(count)
         call(
             library.mixkde_result_sample, *self._which(group, response), c_uint64(seed), c_int64(count), address(draws)
@@ -221,18 +246,23 @@ class Result:
 
     def survival(self, group: int | str = 1, response: int | str = 0) -> tuple[Floats, Floats]:
         """The times at which a group's Kaplan-Meier curve steps, and its level from each on. Empty without `event`."""
+        self._check_number(group)
         found = self._density(response, group)
         return copy_array(found.step_t, found.steps), copy_array(found.survival, found.steps)
 
     def curve(self, group: int | str = 1, response: int | str = 0) -> Curve:
         """A group's density on its grid."""
+        self._check_number(group)
+        return self._curve(group, response)
+
+    def _curve(self, group: int | str, response: int | str = 0) -> Curve:
         found = self._density(response, group)
         lower, upper = (copy_array(end, found.grid) if end else None for end in (found.lower, found.upper))
         return Curve(copy_array(found.t, found.grid), copy_array(found.density, found.grid), lower, upper)
 
     def plot(self, response: int | str = 0, ax: "Axes | None" = None) -> "Axes":
         """Draws a response's density in each group, with Matplotlib."""
-        curves = [self.curve(group, response) for group in range(1, self.groups + 1)]
+        curves = [self._curve(group, response) for group in range(1, self.groups + 1)]
         if ax is None:
             from matplotlib import pyplot
 
