@@ -55,3 +55,11 @@ def test_gaps_and_words_are_read_as_the_fit_reads_them():
     assert estimator.labels_.tolist() == [-1, 0, 0, 0, 1, 1] and estimator.result_.means.tolist() == [2, 7]
     words = np.array([[0, "red"], [0, "red"], [0, "blue"]], object)
     assert estimator.fit_predict(words).tolist() == [0, 0, 1]
+
+
+def test_a_table_of_responses_keeps_its_numbers(penguins):
+    estimator, y = mixkde.MixKDE(standardize=True, method="single"), penguins[["species", "body_mass_g"]]
+    result = estimator.fit(penguins[COVARIATES], y).result_
+    assert result.responses == ["body_mass_g"]
+    assert result.means[0, 1] == pytest.approx(y.body_mass_g[y.species == "Gentoo"].mean())
+    assert "different indexes" in " ".join(estimator.fit(penguins[COVARIATES], y[::-1]).result_.warnings)

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mixkde._columns import columns_of, frame_names, holds_words, is_frame
+from mixkde._columns import Column, Columns, columns_of, frame_names, holds_words, index_of, is_frame
 from mixkde._fit import fit
 from mixkde._library import Floats, InputError
 from mixkde._options import Backend, FitOptions, Kernel, Method, Metric, Rule
@@ -35,8 +35,21 @@ except ImportError:
     BaseEstimator, ClusterMixin, NotFittedError, check_array = _Alone, type("NoMixin", (), {}), InputError, None
 
 
+def _is_classes(column: Column) -> bool:
+    return column.is_factor or column.may_be_codes or holds_words(column)
+
+
 def _holds_classes(table: Any) -> bool:
-    return any(each.is_factor or each.may_be_codes or holds_words(each) for each in columns_of(table, "y"))
+    return any(map(_is_classes, columns_of(table, "y")))
+
+
+def _responses(y: Any) -> Any:
+    """Without the classes, which a pipeline hands to every step."""
+    if y is None or not _holds_classes(y):
+        return y
+    kept = Columns(each for each in columns_of(y, "y") if not _is_classes(each))
+    kept.row_index = index_of(y)
+    return kept or None
 
 
 def _checked(x: Any, least_rows: int) -> Any:
@@ -113,9 +126,8 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         options = cast(
             FitOptions, {**{name: getattr(self, name) for name in names}, "seed": seed, **(self.options or {})}
         )
-        responses = None if y is None or _holds_classes(y) else y  # a pipeline hands its classes to every step
         self.result_ = fit(
-            x, responses, self.groups, categorical=self.categorical, weights=weights, event=event, **options
+            x, _responses(y), self.groups, categorical=self.categorical, weights=weights, event=event, **options
         )
         self.labels_: NDArray[np.int32] = np.maximum(self.result_.labels - 1, -1)
         self.weights_: Floats = self.result_.weights
