@@ -60,3 +60,9 @@ def test_a_number_that_is_another_groups_label_gets_a_warning(kind):
     assert result.quantile(0.5, str(kind(1))) == pytest.approx(2, abs=0.01)
     assert set(result.to_dict("curves")["group"]) == {1, 2} and result._repr_html_().count("<polyline") == 2
     assert mixkde.fit(None, Y, labels=[2, 2, 2, 1, 1, 1, 1], bandwidth=1).cdf(12.5, 1) == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("convert", [np.asarray, pd.Series, pd.DataFrame])
+def test_a_response_of_durations_has_its_unit_named(convert):
+    result, said = doubts(None, convert(np.array(Y, int).astype("m8[ms]")), labels=LABELS, bandwidth=1)
+    assert "counts of their unit, [ms]" in said and result.means.ravel().tolist() == [12.5, 2]

@@ -78,6 +78,15 @@ def _doubts(column: Column, is_fitted: bool) -> Iterator[str]:
         )
 
 
+def _response_doubts(y: object) -> Iterator[str]:
+    for column in () if holds_only_numbers(y) else columns_of(y, "y"):
+        if unit := time_unit(column):
+            yield (
+                f"{column.name} holds times, which are taken as counts of their unit, [{unit}]. Its means, bandwidths "
+                "and places are in that unit; for another, turn the times into numbers first."
+            )
+
+
 def _category_doubts(name: str, texts: list[str]) -> Iterator[str]:
     """About a covariate that is taken as categories, though nobody asked for that."""
     count = count_numbers(texts)
@@ -173,6 +182,7 @@ class Table:
         if y is not None:
             self.arrays["y"], self.responses = named_numbers(y, "y")
             self.data.y_columns, self.data.y_names = len(self.responses), _texts(self.responses)
+            doubts += _response_doubts(y)
         for name, given, field in (("labels", labels, "label_names"), ("truth", truth, "truth_names")):
             if given is not None:
                 self.arrays[name], names = codes_of(one_column(given, name))
