@@ -66,3 +66,9 @@ def test_a_number_that_is_another_groups_label_gets_a_warning(kind):
 def test_a_response_of_durations_has_its_unit_named(convert):
     result, said = doubts(None, convert(np.array(Y, int).astype("m8[ms]")), labels=LABELS, bandwidth=1)
     assert "counts of their unit, [ms]" in said and result.means.ravel().tolist() == [12.5, 2]
+
+
+@pytest.mark.parametrize("name", ["y", "weights", "labels", "truth", "event"])
+def test_a_columns_name_is_not_the_column(name):
+    with pytest.raises(mixkde.InputError, match=rf"{name} is the text 'mass'; pass the column itself"):
+        mixkde.fit(Y, groups=2, **{name: "mass"})

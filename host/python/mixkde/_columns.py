@@ -95,6 +95,8 @@ def column_of(given: Any, name: str) -> Column:
         return Column(name, source.to_numpy(), False, False, source.to_list if source.dtype.is_integer() else None)
     if _is_from("pyarrow", source):
         return _arrow_column(source, name)
+    if isinstance(source, str):
+        raise InputError(f"{name} is the text {source!r}; pass the column itself, as in table[{source!r}]")
     if isinstance(source, Mapping):
         raise InputError(f"{name} is a dictionary; make a data frame of it first")
     if hasattr(source, "toarray"):
