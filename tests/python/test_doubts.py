@@ -72,3 +72,7 @@ def test_a_response_of_durations_has_its_unit_named(convert):
 def test_a_columns_name_is_not_the_column(name):
     with pytest.raises(mixkde.InputError, match=rf"{name} is the text 'mass'; pass the column itself"):
         mixkde.fit(Y, groups=2, **{name: "mass"})
+
+
+def test_categorical_may_be_none():
+    assert mixkde.fit(Y, labels=LABELS, categorical=None).to_dict("profile")["mean"].tolist() == [12.5, 2]

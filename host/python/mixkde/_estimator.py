@@ -84,7 +84,7 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         method: Method = "auto",
         standardize: bool = False,
         metric: Metric = "euclidean",
-        categorical: Collection[int | str] = (),
+        categorical: Collection[int | str] | None = (),
         attach: bool = False,
         bandwidth: Rule | float = "auto",
         kernel: Kernel = "gaussian",

@@ -27,7 +27,7 @@ def fit(
     *,
     labels: ArrayLike | None = None,
     truth: ArrayLike | None = None,
-    categorical: Collection[int | str] | int | str = (),
+    categorical: Collection[int | str] | int | str | None = (),
     weights: ArrayLike | None = None,
     event: ArrayLike | None = None,
     **options: "Unpack[FitOptions]",
@@ -83,6 +83,7 @@ def fit(
     threads      all that there are, by default
     checkpoint   a file from which a long tree carries on after a stop
     """
+    categorical = () if categorical is None else categorical
     marked = [categorical] if isinstance(categorical, int | np.integer | str) else list(categorical)
     table, owner = Table(x, y, labels, truth, marked, weights, event), OwnedResult()
 
