@@ -78,6 +78,7 @@ mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, la
   fit$state <- list(
     packed = found[[2]], categorical = as.character(covariates$categorical),
     columns = row_variables(fit$terms, data, nrow(frame)),
+    kinds = lapply(frame[covariate_names(frame)], kind_of),
     rows = if (found[[1]]$model_needs_rows) covariates, cache = new.env(parent = emptyenv())
   )
   if (!is.null(fit$linkage)) {
@@ -120,6 +121,7 @@ predict.mixkde <- function(object, newdata = NULL, type = c("group", "probabilit
   if (!nrow(frame)) {
     return(if (field == "labels") integer() else name_memberships(matrix(0, 0, nrow(object$groups))))
   }
+  frame <- in_fitted_units(frame, object$state$kinds)
   found <- .Call(
     call_predict, holder_of(object), object$state$rows, covariate_list(frame, nrow(frame), object$state$categorical),
     as_settings(list(memberships = field == "memberships", ...))

@@ -22,7 +22,8 @@ mixkde_write(fit, folder)
 }
 \arguments{
   \item{object, x, fit}{what \code{\link{mixkde}} returned.}
-  \item{newdata}{rows with the fit's covariates; by default those that were fitted.}
+  \item{newdata}{rows with the fit's covariates; by default those that were fitted. A \code{difftime} is converted to the
+    fit's units, and a change between \code{Date}, \code{POSIXct}, \code{difftime} and numbers is an error.}
   \item{type}{each row's group, or its probability of each. A method without probabilities gives 0 and 1.}
   \item{digits}{to print.}
   \item{response}{its position or its name.}

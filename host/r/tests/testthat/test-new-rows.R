@@ -1,0 +1,15 @@
+# New rows are read as the fitted ones were.
+
+rows <- data.frame(a = c(1:6, 201:204), start = as.POSIXct("2020-01-01", "UTC"))
+rows$end <- rows$start + 1800 * rows$a
+wanted <- rep(1:2, c(6, 4))
+two_groups <- function(formula, data = rows) suppressWarnings(mixkde(formula, data, 2, method = "kmeans"))
+
+test_that("durations keep the fit's units, and times their class", {
+  fit <- two_groups(~ I(end - start))
+  expect_identical(expect_silent(predict(fit, rows[7:10, ])), wanted[7:10])
+  fit <- two_groups(~end)
+  expect_identical(predict(fit, rows), wanted)
+  expect_error(predict(fit, transform(rows, end = as.Date(end))), "`end` was POSIXct in the fit, but is Date")
+  expect_error(predict(two_groups(~a), list(a = rows$end - rows$start)), "was numeric in the fit, but is difftime")
+})
