@@ -81,6 +81,7 @@ mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, la
     kinds = lapply(frame[covariate_names(frame)], kind_of),
     rows = if (found[[1]]$model_needs_rows) covariates, cache = new.env(parent = emptyenv())
   )
+  fit$state$unstable <- unstable_terms(fit$terms, data, fit$state$columns)
   if (!is.null(fit$linkage)) {
     fit$state$row_names <- rownames(frame)[!is.na(fit$labels)]
   }
@@ -126,6 +127,10 @@ predict.mixkde <- function(object, newdata = NULL, type = c("group", "probabilit
     call_predict, holder_of(object), object$state$rows, covariate_list(frame, nrow(frame), object$state$categorical),
     as_settings(list(memberships = field == "memberships", ...))
   )
+  pass_on(sprintf(
+    "`%s` depends on the other rows, and is computed anew from `newdata`; make it a column before fitting",
+    object$state$unstable
+  ))
   pass_on(found$warnings)
   if (field == "memberships") name_memberships(found$memberships) else found$labels
 }

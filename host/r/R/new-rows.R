@@ -25,3 +25,38 @@ in_fitted_units <- function(frame, kinds) {
   }
   frame
 }
+
+take_rows <- function(values, rows) {
+  if (length(dim(values)) == 2) values[rows, , drop = FALSE] else values[rows]
+}
+
+comparable <- function(values) {
+  if (inherits(values, "difftime")) as.numeric(values, units = "secs") else as.vector(values)
+}
+
+# The extremes are tried too, since a term such as a > median(a) is FALSE for any single row.
+depends_on_other_rows <- function(term, variables, env) {
+  whole <- eval(term, variables, env)
+  first <- comparable(if (is.matrix(whole)) whole[, 1] else whole)
+  ranks <- if (is.character(first)) as.integer(factor(first)) else first
+  tried <- unique(c(round(seq(1, NROW(whole), length.out = 4)), which.min(ranks), which.max(ranks)))
+  differs <- function(rows) {
+    part <- eval(term, lapply(variables, take_rows, rows), env)
+    !isTRUE(all.equal(comparable(take_rows(whole, rows)), comparable(part)))
+  }
+  # A term that fails on a few rows, as relevel() may, gives no wrong answer there.
+  any(vapply(c(list(tried), tried), function(rows) isTRUE(try(differs(rows), silent = TRUE)), NA))
+}
+
+# The terms whose value for a row changes with the rows beside it, such as I(a / max(a)).
+unstable_terms <- function(terms, data, columns) {
+  env <- environment(terms)
+  is_unstable <- function(term) {
+    used <- stats::setNames(nm = intersect(all.vars(term), columns))
+    depends_on_other_rows(term, lapply(used, function(name) eval(as.name(name), data, env)), env)
+  }
+  found <- vapply(as.list(attr(terms, "predvars"))[-1], function(term) {
+    is.call(term) && isTRUE(try(suppressWarnings(is_unstable(term)), silent = TRUE))
+  }, NA)
+  vapply(as.list(attr(terms, "variables"))[-1][found], deparse1, "")
+}

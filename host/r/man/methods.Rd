@@ -23,7 +23,8 @@ mixkde_write(fit, folder)
 \arguments{
   \item{object, x, fit}{what \code{\link{mixkde}} returned.}
   \item{newdata}{rows with the fit's covariates; by default those that were fitted. A \code{difftime} is converted to the
-    fit's units, and a change between \code{Date}, \code{POSIXct}, \code{difftime} and numbers is an error.}
+    fit's units, and a change between \code{Date}, \code{POSIXct}, \code{difftime} and numbers is an error.
+    A term that depends on the other rows, such as \code{I(a / max(a))}, is computed anew, with a warning.}
   \item{type}{each row's group, or its probability of each. A method without probabilities gives 0 and 1.}
   \item{digits}{to print.}
   \item{response}{its position or its name.}

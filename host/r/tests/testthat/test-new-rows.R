@@ -13,3 +13,14 @@ test_that("durations keep the fit's units, and times their class", {
   expect_error(predict(fit, transform(rows, end = as.Date(end))), "`end` was POSIXct in the fit, but is Date")
   expect_error(predict(two_groups(~a), list(a = rows$end - rows$start)), "was numeric in the fit, but is difftime")
 })
+
+test_that("a term that depends on the other rows gets a warning", {
+  for (formula in c(~ as.numeric(scale(a)), ~ I(a / max(a)), ~ I(a > mean(a)), ~ as.numeric(end - start))) {
+    fit <- two_groups(formula)
+    expect_identical(expect_silent(predict(fit)), wanted)
+    expect_warning(predict(fit, rows), "depends on the other rows", class = "mixkde_warning")
+  }
+  for (formula in c(~ scale(a), ~ log(a), ~ poly(a, 1), ~ relevel(factor(a > 100), "TRUE"))) {
+    expect_identical(expect_silent(predict(two_groups(formula), rows[6:7, ])), 1:2)
+  }
+})
