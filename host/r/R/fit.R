@@ -20,11 +20,17 @@ without_row_columns <- function(formula, call, data) {
     return(formula)
   }
   taken <- character()
-  for (given in as.list(call)[c("weights", "labels", "truth")]) {
+  for (name in c("weights", "labels", "truth")) {
+    given <- call[[name]]
     values <- eval(given, data, environment(formula))
-    taken <- c(taken, all.vars(given), names(data)[vapply(data, identical, NA, values)])
+    is_used <- names(data) %in% all.vars(given) | vapply(data, identical, NA, values)
+    left_out <- setdiff(names(data)[is_used], all.vars(formula))
+    if (length(setdiff(left_out, if (is.name(given)) as.character(given)))) {
+      message("The dot leaves out ", toString(left_out), ", which `", name, "` uses; to keep one, add it by name.")
+    }
+    taken <- c(taken, left_out)
   }
-  kept <- setdiff(names(data), setdiff(taken, all.vars(formula)))
+  kept <- setdiff(names(data), taken)
   stats::terms(formula, data = as.data.frame(matrix(0, 0, length(kept), dimnames = list(NULL, kept))))
 }
 

@@ -6,7 +6,8 @@
 \arguments{
   \item{formula}{\code{y ~ a + b}. The left side may be \code{cbind(y1, y2)}, a right-censored
     \code{Surv(time, event)}, or empty, to cluster only. Factors and text on the right are categories, and a matrix gives
-    all its columns. A dot leaves out the columns that \code{weights}, \code{labels} and \code{truth} use.}
+    all its columns. A dot leaves out the columns that \code{weights}, \code{labels} and \code{truth} use; a message
+    names them, unless the argument is just that column's name.}
   \item{data}{a data frame or a list.}
   \item{groups}{how many, or \code{"auto"}.}
   \item{...}{the options below.}

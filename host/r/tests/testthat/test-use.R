@@ -89,3 +89,14 @@ test_that("an interrupt stops a long tree, and the package still works", {
   expect_identical(tryCatch(mixkde_tree(x, threads = 1), interrupt = function(condition) "stopped"), "stopped")
   expect_equal(mixkde_tree(c(0, 1, 3))$height, c(1, 2))
 })
+
+test_that("a dot says which columns an expression takes from it", {
+  expect_message(
+    fit <- mixkde(~., iris[1:4], 2, method = "kmeans", weights = 1 + (Petal.Length > 4)),
+    "leaves out Petal.Length, which `weights` uses"
+  )
+  expect_setequal(fit$profile$covariate, names(iris)[c(1, 2, 4)])
+  fit <- expect_silent(mixkde(~ . + Petal.Length, iris[1:4], 2, method = "single", weights = 1 + (Petal.Length > 4)))
+  expect_setequal(fit$profile$covariate, names(iris)[1:4])
+  expect_silent(mixkde(~., iris, 2, method = "single", truth = Species))
+})
