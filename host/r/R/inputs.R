@@ -62,7 +62,7 @@ covariate_names <- function(frame) {
 
 refuse_numbers_as_text <- function(values, name) {
   seen <- utils::head(values[!is.na(values)], 1000)
-  if (is.character(values) && sum(!is.na(suppressWarnings(as.numeric(seen)))) > length(seen) / 2) {
+  if (is.character(values) && sum(!is.na(suppressWarnings(as.numeric(enc2utf8(seen))))) > length(seen) / 2) {
     refuse("`", name, "` holds numbers as text; write as.numeric(", name, "), or factor(", name, ") for categories")
   }
 }

@@ -24,3 +24,10 @@ test_that("a term that depends on the other rows gets a warning", {
     expect_identical(expect_silent(predict(two_groups(formula), rows[6:7, ])), 1:2)
   }
 })
+
+test_that("latin1 text gives categories", {
+  towns <- c("\u00e9vry", "N\u00eemes")[wanted]
+  fit <- two_groups(~town, list(town = iconv(towns, "UTF-8", "latin1")))
+  expect_setequal(fit$profile$category, towns)
+  expect_identical(predict(fit, list(town = towns)), wanted)
+})
