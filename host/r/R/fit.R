@@ -85,6 +85,7 @@ mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, la
     packed = found[[2]], categorical = as.character(covariates$categorical),
     columns = row_variables(fit$terms, data, nrow(frame)),
     kinds = lapply(frame[covariate_names(frame)], kind_of),
+    levels = if (length(covariates$categories)) stats::setNames(covariates$categories, covariates$x_names),
     rows = if (found[[1]]$model_needs_rows) covariates, cache = new.env(parent = emptyenv())
   )
   fit$state$unstable <- unstable_terms(fit$terms, data, fit$state$columns)
@@ -130,7 +131,8 @@ predict.mixkde <- function(object, newdata = NULL, type = c("group", "probabilit
   }
   frame <- in_fitted_units(frame, object$state$kinds)
   found <- .Call(
-    call_predict, holder_of(object), object$state$rows, covariate_list(frame, nrow(frame), object$state$categorical),
+    call_predict, holder_of(object), object$state$rows,
+    covariate_list(frame, nrow(frame), object$state$categorical, object$state$levels),
     as_settings(list(memberships = field == "memberships", ...))
   )
   pass_on(sprintf(

@@ -68,7 +68,7 @@ refuse_numbers_as_text <- function(values, name) {
 }
 
 # `categorical` names the columns that a fit took as categories; without it, their types decide.
-covariate_list <- function(columns, rows, categorical = NULL) {
+covariate_list <- function(columns, rows, categorical = NULL, fitted_levels = NULL) {
   columns <- do.call(c, unname(Map(split_matrix, columns, names(columns))))
   if (!length(columns)) {
     return(list(rows = rows))
@@ -81,7 +81,9 @@ covariate_list <- function(columns, rows, categorical = NULL) {
   factors <- lapply(columns[is_coded], as_factor)
   columns[is_coded] <- lapply(factors, function(values) as.integer(values) - 1)
   categories <- vector("list", length(columns))
-  categories[is_coded] <- lapply(factors, levels)
+  categories[is_coded] <- lapply(seq_along(factors), function(k) {
+    in_fitted_spelling(levels(factors[[k]]), fitted_levels[[names(factors)[k]]])
+  })
   list(
     rows = rows, x = do.call(rbind, unname(Map(as_numbers, columns, names(columns)))), x_names = names(columns),
     categories = if (any(is_coded)) categories, categorical = categorical

@@ -60,3 +60,15 @@ unstable_terms <- function(terms, data, columns) {
   }, NA)
   vapply(as.list(attr(terms, "variables"))[-1][found], deparse1, "")
 }
+
+# factor() spells 100000L in full, and the same number as a double 1e+05.
+in_fitted_spelling <- function(levels, fitted) {
+  in_full <- function(texts) {
+    is_short <- grepl("^-?[1-9](\\.[0-9]+)?e\\+0[0-9]$", texts)
+    replace(texts, is_short, sprintf("%.15g", as.numeric(texts[is_short])))
+  }
+  unmet <- setdiff(as.character(fitted), levels)
+  found <- match(in_full(levels), in_full(unmet))
+  is_respelled <- !is.na(found) & !levels %in% fitted
+  replace(levels, is_respelled, unmet[found[is_respelled]])
+}

@@ -31,3 +31,9 @@ test_that("latin1 text gives categories", {
   expect_setequal(fit$profile$category, towns)
   expect_identical(predict(fit, list(town = towns)), wanted)
 })
+
+test_that("a code is the same as an integer and as a double", {
+  codes <- c(100000L, 12000000L)[wanted]
+  expect_identical(predict(two_groups(~ factor(code), list(code = codes)), list(code = c(1.2e7, 1e5))), 2:1)
+  expect_identical(predict(two_groups(~ factor(code), list(code = codes + 0)), list(code = codes)), wanted)
+})
