@@ -4,7 +4,8 @@
 \alias{qmixkde}
 \alias{rmixkde}
 \title{A Group's Distribution of a Response}
-\description{The density, distribution function, quantiles and random draws.}
+\description{The density, distribution function, quantiles and random draws. The draws follow \code{\link{set.seed}},
+  while a fit follows its option \code{seed}.}
 \usage{
 dmixkde(x, fit, group = 1, response = 1)
 pmixkde(q, fit, group = 1, response = 1)

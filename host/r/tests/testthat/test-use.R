@@ -100,3 +100,11 @@ test_that("a dot says which columns an expression takes from it", {
   expect_setequal(fit$profile$covariate, names(iris)[1:4])
   expect_silent(mixkde(~., iris, 2, method = "single", truth = Species))
 })
+
+test_that("draws follow set.seed", {
+  fit <- mixkde(waiting ~ eruptions, faithful, 2)
+  set.seed(3)
+  draws <- rmixkde(4, fit)
+  set.seed(3)
+  expect_identical(draws, qmixkde(runif(4), fit))
+})
