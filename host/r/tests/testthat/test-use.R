@@ -108,3 +108,8 @@ test_that("draws follow set.seed", {
   set.seed(3)
   expect_identical(draws, qmixkde(runif(4), fit))
 })
+
+test_that("citation gives the software and the paper", {
+  expect_identical(citation("mixkde")[[1]]$title, "mixkde")
+  expect_identical(citation("mixkde")[[2]]$doi, "10.1214/15-EJS995")
+})
