@@ -105,3 +105,7 @@ confint.mixkde <- function(object, parm, level = 0.95, ...) {
   }
   if (missing(parm)) ends else ends[parm, , drop = FALSE]
 }
+
+nobs.mixkde <- function(object, ...) {
+  object$n
+}

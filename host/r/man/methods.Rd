@@ -6,6 +6,7 @@
 \alias{plot.mixkde}
 \alias{coef.mixkde}
 \alias{confint.mixkde}
+\alias{nobs.mixkde}
 \alias{as.data.frame.mixkde}
 \alias{mixkde_write}
 \title{Use a Fit}
@@ -17,6 +18,7 @@
 \method{plot}{mixkde}(x, response = 1, what = c("density", "survival"), col = NULL, legend = "topright", ...)
 \method{coef}{mixkde}(object, ...)
 \method{confint}{mixkde}(object, parm, level = 0.95, ...)
+\method{nobs}{mixkde}(object, ...)
 \method{as.data.frame}{mixkde}(x, row.names = NULL, optional = FALSE, ..., table = NULL)
 mixkde_write(fit, folder)
 }
@@ -41,6 +43,7 @@ mixkde_write(fit, folder)
 \value{\code{predict} gives groups from 1, with 0 for a row far from every group and \code{NA} for one that lacks a
   covariate. \code{coef} gives each group's weight, and its mean of each response, named by the group's label or else its number. \code{confint} gives normal intervals
   for the weights and t intervals for the means; it says so if they leave out the error of finding the groups.
+  \code{nobs} gives the number of rows that were not dropped.
   \code{mixkde_write} gives the report's path, invisibly.}
 \examples{
 fit <- mixkde(waiting ~ eruptions, faithful, groups = 2, bands = 0.95)

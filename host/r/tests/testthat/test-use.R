@@ -113,3 +113,7 @@ test_that("citation gives the software and the paper", {
   expect_identical(citation("mixkde")[[1]]$title, "mixkde")
   expect_identical(citation("mixkde")[[2]]$doi, "10.1214/15-EJS995")
 })
+
+test_that("nobs leaves out the dropped rows", {
+  expect_equal(nobs(mixkde(~ Petal.Length + Petal.Width, flowers, 2, method = "single")), 149)
+})
