@@ -70,12 +70,12 @@ print.summary.mixkde <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
-draw_curve <- function(curve, colour, type) {
+draw_curve <- function(curve, colour, type, lwd, lty) {
   if (!is.null(curve$lower)) {
     shade <- grDevices::adjustcolor(colour, 0.2)
     graphics::polygon(c(curve$t, rev(curve$t)), c(curve$lower, rev(curve$upper)), col = shade, border = NA)
   }
-  graphics::lines(curve[[3]], curve[[4]], type = type, col = colour, lwd = 2)
+  graphics::lines(curve[[3]], curve[[4]], type = type, col = colour, lwd = lwd, lty = lty)
 }
 
 # Each Kaplan-Meier curve starts from 1.
@@ -86,7 +86,8 @@ with_start <- function(steps) {
   rbind(starts, steps)
 }
 
-plot.mixkde <- function(x, response = 1, what = c("density", "survival"), col = NULL, legend = "topright", ...) {
+plot.mixkde <- function(x, response = 1, what = c("density", "survival"), col = NULL, legend = "topright", ...,
+                        lwd = 2, lty = 1) {
   what <- match.arg(what)
   name <- x$responses[position_of(response, x$responses, "response")]
   curves <- if (what == "density") x$curves else with_start(x$survival)
@@ -97,14 +98,16 @@ plot.mixkde <- function(x, response = 1, what = c("density", "survival"), col = 
   count <- nrow(x$groups)
   own <- if (count > 6) grDevices::hcl.colors(count, "Dark 3") else grDevices::palette.colors(8)[c(6, 7, 4, 8, 2, 3)]
   col <- rep_len(if (is.null(col)) own else col, count)
+  lwd <- rep_len(lwd, count)
+  lty <- rep_len(lty, count)
   frame <- list(x = range(curves[[3]]), y = range(0, curves[[4]], curves$upper), type = "n", xlab = name, ylab = what)
   do.call(graphics::plot, utils::modifyList(frame, list(...)), quote = TRUE)
   for (group in unique(curves$group)) {
-    draw_curve(curves[curves$group == group, ], col[group], if (what == "density") "l" else "s")
+    draw_curve(curves[curves$group == group, ], col[group], if (what == "density") "l" else "s", lwd[group], lty[group])
   }
   if (count > 1 && !is.null(legend)) {
     texts <- if (anyNA(x$groups$label)) group_names(x) else paste0(x$groups$group, ": ", x$groups$label)
-    graphics::legend(legend, legend = texts, col = col, lwd = 2, bty = "n")
+    graphics::legend(legend, legend = texts, col = col, lwd = lwd, lty = lty, bty = "n")
   }
   invisible(x)
 }

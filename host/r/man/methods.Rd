@@ -15,7 +15,8 @@
 \method{predict}{mixkde}(object, newdata = NULL, type = c("group", "probability"), ...)
 \method{print}{mixkde}(x, digits = 4, ...)
 \method{summary}{mixkde}(object, ...)
-\method{plot}{mixkde}(x, response = 1, what = c("density", "survival"), col = NULL, legend = "topright", ...)
+\method{plot}{mixkde}(x, response = 1, what = c("density", "survival"), col = NULL, legend = "topright", ...,
+  lwd = 2, lty = 1)
 \method{coef}{mixkde}(object, ...)
 \method{confint}{mixkde}(object, parm, level = 0.95, ...)
 \method{nobs}{mixkde}(object, ...)
@@ -32,6 +33,7 @@ mixkde_write(fit, folder)
   \item{response}{its position or its name.}
   \item{what}{the densities with any bands, or the Kaplan-Meier curves of a \code{Surv} response.}
   \item{col, legend}{the groups' colours; the legend's place, or \code{NULL}.}
+  \item{lwd, lty}{the curves' widths and line types, recycled over the groups.}
   \item{parm, level}{names or positions among those of \code{coef}; the intervals' level.}
   \item{row.names, optional}{as in \code{\link{as.data.frame}}.}
   \item{table}{\code{"curves"} (the default where there is a response), \code{"groups"}, \code{"densities"},

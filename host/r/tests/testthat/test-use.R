@@ -117,3 +117,13 @@ test_that("citation gives the software and the paper", {
 test_that("nobs leaves out the dropped rows", {
   expect_equal(nobs(mixkde(~ Petal.Length + Petal.Width, flowers, 2, method = "single")), 149)
 })
+
+test_that("lwd and lty reach the curves", {
+  file <- tempfile()
+  pdf(file, compress = FALSE)
+  plot(mixkde(waiting ~ eruptions, faithful, 2), legend = NULL, lwd = c(4, 8), lty = 1:2)
+  dev.off()
+  drawn <- readLines(file, warn = FALSE)
+  expect_true(all(c("3.00 w", "6.00 w") %in% drawn)) # a width of 1 is 0.75 points
+  expect_true(any(grepl("^\\[ [0-9. ]+\\] 0 d$", drawn, useBytes = TRUE)))
+})
