@@ -102,3 +102,27 @@ Test(profile, long_names_stay_apart_and_large_values_keep_their_digits) {
     LACKS(read_file("r/summary.json"), "?");
     MENTIONS(read_file("stdout"), " 1700002100 ");
 }
+
+Test(profile, a_small_group_keeps_its_trait_among_many_covariates) {
+    enum { N = 3000, D = 150, SMALL = 10 };
+    double *x = normal_values(3, (int64_t)N * D);
+    int32_t *labels = NEW(int32_t, N);
+    for (int64_t row = 0; row < N; row++) {
+        labels[row] = row < SMALL ? 2 : (int32_t)(row % 2);
+        for (int64_t k = 0; k < D - 1; k++)
+            x[row * D + k] += row < SMALL ? 0.5 : labels[row];
+        x[row * D + D - 1] += row < SMALL ? 6 : 0;
+    }
+    const mixkde_data data = {.size = sizeof data, .rows = N, .x = x, .x_columns = D, .labels = labels};
+    const mixkde_result *result = fit_data(&data, "");
+    for (int32_t i = 0; i < result->profile_count; i++)
+        cr_assert_neq(mixkde_result_profile(result, i)->column, D - 1);
+    MENTIONS(mixkde_result_group(result, 3)->traits, "high column 150");
+}
+
+/* Only the larger group has a 2 in `e`, but it has few values there. */
+Test(profile, a_minority_category_and_a_column_with_gaps_give_traits) {
+    SHELL(0, "(echo t,s,e,full; for i in $(seq 100); do echo b,no,0,1; echo a,$([ $i -le 40 ] && echo yes || echo no),"
+             "$([ $i -le 2 ] && echo 2),1; done; echo a,no,,1) >in; mixkde fit in --x s,e,full --y full --labels t");
+    MENTIONS(read_file("stdout"), "Group 1: high e, s often yes.\nGroup 2: low e, s mostly no.");
+}

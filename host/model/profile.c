@@ -9,22 +9,32 @@ enum { MOST_CELLS = 1 << 21, MOST_TRAITS = 3 };
 
 /* A trait puts a group this many standard deviations from the others: Cohen's (1988) medium effect. */
 static const double LEAST_EFFECT = 0.5;
+/* A category can be a trait if this share of the group has it. */
+static const double LEAST_SHARE = 0.25;
+
+typedef struct group_trait {
+    int32_t column, category; /* the category is -1 for numbers */
+    double effect, share;
+} group_trait;
 
 typedef struct profiling {
     const mixkde_data *data;
     const row_groups *grouping;
     int32_t groups;
     column_sums sums;
+    double weights[PROFILED_GROUPS + 1];              /* of the last column's values: of all groups, and then of each */
+    group_trait traits[PROFILED_GROUPS][MOST_TRAITS]; /* by falling effect */
 } profiling;
 
 /* The separation is the correlation ratio, eta squared. The standard deviations divide by the weight. */
-static void describe_numbers(const profiling *work, double *mean, double *sd, mixkde_profile *profile) {
+static void describe_numbers(profiling *work, double *mean, double *sd, mixkde_profile *profile) {
     const column_sums *sums = &work->sums;
     const double unit = sums->unit[profile->column];
     double weight = 0, centre = 0, within = 0, between = 0;
     for (int64_t g = 0; g < work->groups; g++) {
         const int64_t cell = g * work->data->x_columns + profile->column;
         const double own = sums->weight[cell], step = sums->mean[cell] - centre;
+        work->weights[g + 1] = own;
         mean[g + 1] = sums->mean[cell] * unit;
         sd[g + 1] = sqrt(sums->squares[cell] / own) * unit;
         if (own == 0)
@@ -34,6 +44,7 @@ static void describe_numbers(const profiling *work, double *mean, double *sd, mi
         centre += step * (own / weight);
         within += sums->squares[cell];
     }
+    work->weights[0] = weight;
     mean[0] = weight ? centre * unit : NAN;
     sd[0] = sqrt((within + between) / weight) * unit;
     profile->separation = between > 0 && isfinite(between) ? between / (within + between) : 0;
@@ -42,10 +53,10 @@ static void describe_numbers(const profiling *work, double *mean, double *sd, mi
 }
 
 /* The separation is that ratio for the categories' indicators together: Goodman and Kruskal's (1954) tau. */
-static void describe_categories(const profiling *work, double *shares, mixkde_profile *profile) {
+static void describe_categories(profiling *work, double *shares, mixkde_profile *profile) {
     const row_groups *grouping = work->grouping;
     const int64_t count = profile->category_count;
-    double weights[PROFILED_GROUPS + 1] = {0}, between = 0, total = 0;
+    double *weights = memset(work->weights, 0, sizeof work->weights), between = 0, total = 0;
     memset(shares, 0, (size_t)((work->groups + 1) * count) * sizeof *shares);
     for (int64_t row = 0; row < grouping->rows; row++) {
         const int64_t g = grouping->labels[row];
@@ -69,7 +80,7 @@ static void describe_categories(const profiling *work, double *shares, mixkde_pr
 }
 
 /* `profile` has its column. Its arrays come from `pool`. */
-static mixkde_status describe_column(const profiling *work, memory_pool *pool, mixkde_profile *profile) {
+static mixkde_status describe_column(profiling *work, memory_pool *pool, mixkde_profile *profile) {
     const char *const *categories = work->data->x_categories ? work->data->x_categories[profile->column] : NULL;
     const int64_t entries = work->groups + 1;
     double *values;
@@ -94,9 +105,15 @@ static mixkde_status describe_column(const profiling *work, memory_pool *pool, m
     return MIXKDE_OK;
 }
 
+static mixkde_status name_column(memory_pool *pool, const mixkde_data *data, int32_t column, const char **copy) {
+    const char *name = data->x_names ? data->x_names[column] : NULL;
+    ALLOC_WITH(*copy, name ? span_copy(pool, span_of(name)) : pool_printf(pool, "%d", column + 1));
+    return MIXKDE_OK;
+}
+
 static mixkde_status copy_names(memory_pool *pool, const mixkde_data *data, mixkde_profile *profile) {
-    const char *name = data->x_names ? data->x_names[profile->column] : NULL, **categories;
-    ALLOC_WITH(profile->name, name ? span_copy(pool, span_of(name)) : pool_printf(pool, "%d", profile->column + 1));
+    const char **categories;
+    TRY(name_column(pool, data, profile->column, &profile->name));
     if (!profile->categories)
         return MIXKDE_OK;
     ALLOC(pool, categories, profile->category_count);
@@ -111,55 +128,51 @@ static int compare_separations(const void *left, const void *right) {
     return a->separation != b->separation ? (a->separation < b->separation ? 1 : -1) : a->column - b->column;
 }
 
-/* Of a group against the others, in the covariate's standard deviations. `share` is the group's among them all. A
- * category counts only if most of the group has it, and more than of the others. */
-static double effect_of(const mixkde_profile *profile, int32_t group, double share) {
+/* The effect is that of a group against the others, in the covariate's standard deviations. Of categories, it is that
+ * of the one that most marks the group. `profile` is the last that was described. */
+static group_trait trait_in(const profiling *work, const mixkde_profile *profile, int32_t group) {
+    const double others = 1 - work->weights[group] / work->weights[0];
+    group_trait trait = {.column = profile->column, .category = -1};
     if (profile->mean)
-        return (profile->mean[group] - profile->mean[0]) / profile->sd[0] / (1 - share);
-    const int32_t c = profile->commonest[group];
-    const double own = profile->shares[(int64_t)group * profile->category_count + c], all = profile->shares[c];
-    return own > 0.5 && own > all ? (own - all) / sqrt(all * (1 - all)) / (1 - share) : 0;
+        trait.effect = (profile->mean[group] - profile->mean[0]) / profile->sd[0] / others;
+    for (int32_t c = 0; profile->shares && c < profile->category_count; c++) {
+        const double own = profile->shares[(int64_t)group * profile->category_count + c], all = profile->shares[c],
+                     effect = (own - all) / sqrt(all * (1 - all)) / others;
+        if (own >= LEAST_SHARE && effect > trait.effect)
+            trait = (group_trait){profile->column, c, effect, own};
+    }
+    return trait;
 }
 
-static mixkde_status name_traits(fit_result *result, int32_t group, double share) {
-    bool named[PROFILED_COLUMNS] = {0};
-    char traits[MOST_TRAITS * (2 * sizeof(short_text) + 20)] = "";
-    for (int listed = 0; listed < MOST_TRAITS; listed++) {
-        int32_t best = -1;
-        double largest = LEAST_EFFECT;
-        for (int32_t i = 0; i < result->view.profile_count; i++) {
-            const double effect = named[i] ? 0 : effect_of(&result->profiles[i], group, share);
-            if (isfinite(effect) && fabs(effect) > fabs(largest)) {
-                best = i;
-                largest = effect;
+/* Every column is weighed, since one that marks a small group has little separation. */
+static void offer_traits(profiling *work, const mixkde_profile *profile) {
+    for (int32_t g = 0; g < work->groups; g++) {
+        group_trait offered = trait_in(work, profile, g + 1);
+        for (int i = 0; i < MOST_TRAITS && isfinite(offered.effect) && fabs(offered.effect) > LEAST_EFFECT; i++)
+            if (fabs(offered.effect) > fabs(work->traits[g][i].effect)) {
+                const group_trait held = work->traits[g][i];
+                work->traits[g][i] = offered;
+                offered = held;
             }
-        }
-        if (best < 0)
-            break;
-        const mixkde_profile *profile = &result->profiles[best];
-        const char *column = digits_value(span_of(profile->name)) < 0 ? "" : "column ";
-        named[best] = true;
-        if (profile->mean)
-            append_message(traits, sizeof traits, ", ", "%s %s%s", largest > 0 ? "high" : "low", column,
-                           shortened(profile->name, 60).text);
-        else
-            append_message(traits, sizeof traits, ", ", "%s%s mostly %s", column, shortened(profile->name, 60).text,
-                           shortened(profile->categories[profile->commonest[group]], 60).text);
     }
-    ALLOC_WITH(result->groups[group - 1].traits,
-               span_copy(&result->pool, span_of(traits[0] ? traits : "no one covariate stands out")));
-    return MIXKDE_OK;
 }
 
-static mixkde_status name_all_traits(const profiling *work, fit_result *result) {
-    double weights[PROFILED_GROUPS] = {0}, total = 0;
-    for (int64_t g = 0, d = work->data->x_columns; g < work->groups; g++) {
-        for (int64_t k = 0; k < d; k++) /* under --labels a column may have gaps */
-            weights[g] = fmax(weights[g], work->sums.weight[g * d + k]);
-        total += weights[g];
+static mixkde_status name_traits(const mixkde_data *data, const group_trait *traits, memory_pool *pool,
+                                 const char **named) {
+    char text[MOST_TRAITS * (2 * sizeof(short_text) + 20)] = "";
+    for (const group_trait *trait = traits; trait < traits + MOST_TRAITS && trait->effect != 0; trait++) {
+        const char *name;
+        TRY(name_column(pool, data, trait->column, &name));
+        const char *column = digits_value(span_of(name)) < 0 ? "" : "column ";
+        if (trait->category < 0)
+            append_message(text, sizeof text, ", ", "%s %s%s", trait->effect > 0 ? "high" : "low", column,
+                           shortened(name, 60).text);
+        else
+            append_message(text, sizeof text, ", ", "%s%s %s %s", column, shortened(name, 60).text,
+                           trait->share > 0.5 ? "mostly" : "often",
+                           shortened(data->x_categories[trait->column][trait->category], 60).text);
     }
-    for (int32_t g = 0; g < work->groups; g++)
-        TRY(name_traits(result, g + 1, weights[g] / total));
+    ALLOC_WITH(*named, span_copy(pool, span_of(text[0] ? text : "no one covariate stands out")));
     return MIXKDE_OK;
 }
 
@@ -168,8 +181,9 @@ mixkde_status profile_groups(job_state *job, const mixkde_data *data, const row_
     const int32_t d = data->x_columns;
     if (!d || grouping->groups < 2)
         return MIXKDE_OK;
-    profiling work = {
-        data, grouping, LESSER(LESSER(grouping->groups, PROFILED_GROUPS), GREATER(MOST_CELLS / d, 2)), {0}};
+    profiling work = {.data = data,
+                      .grouping = grouping,
+                      .groups = LESSER(LESSER(grouping->groups, PROFILED_GROUPS), GREATER(MOST_CELLS / d, 2))};
     mixkde_profile *all;
     TRY(job_stage(job, "describing the groups"));
     TRY(sum_columns(job, &pool, &data->x_matrix, d, grouping, work.groups, &work.sums));
@@ -179,6 +193,7 @@ mixkde_status profile_groups(job_state *job, const mixkde_data *data, const row_
         SCOPED_POOL(scratch);
         all[k].column = k;
         TRY(describe_column(&work, &scratch, &all[k]));
+        offer_traits(&work, &all[k]);
     }
     qsort(all, (size_t)d, sizeof *all, compare_separations);
     for (int32_t i = 0; i < LESSER(d, PROFILED_COLUMNS) && all[i].separation >= 0; i++) {
@@ -187,5 +202,7 @@ mixkde_status profile_groups(job_state *job, const mixkde_data *data, const row_
         TRY(copy_names(&result->pool, data, &result->profiles[i]));
         result->view.profile_count++;
     }
-    return name_all_traits(&work, result);
+    for (int32_t g = 0; g < work.groups; g++)
+        TRY(name_traits(data, work.traits[g], &result->pool, &result->groups[g].traits));
+    return MIXKDE_OK;
 }
