@@ -126,3 +126,10 @@ Test(profile, a_minority_category_and_a_column_with_gaps_give_traits) {
              "$([ $i -le 2 ] && echo 2),1; done; echo a,no,,1) >in; mixkde fit in --x s,e,full --y full --labels t");
     MENTIONS(read_file("stdout"), "Group 1: high e, s often yes.\nGroup 2: low e, s mostly no.");
 }
+
+Test(profile, of_known_groups_warns_of_codes_and_shows_gaps_as_dashes) {
+    SHELL(0, "(echo t,k,s,e,y; for i in $(seq 20); do echo a,$i,u,$i,$i; echo b,$i,,,$i; done; echo a,-999,v,1,1) >in; "
+             "mixkde fit in --x k,s,e --y y --labels t");
+    MENTIONS(read_file("stderr"), "in k (-999)");
+    LACKS(read_file("stdout"), "nan");
+}

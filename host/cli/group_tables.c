@@ -54,11 +54,12 @@ static void print_typical(const mixkde_profile *profile, int32_t group, bool is_
     char text[80];
     if (profile->mean) {
         const double for_offset = fmin(log10(fmax(fabs(profile->mean[0]) / profile->sd[0], 1)), 7);
-        snprintf(text, sizeof text, "%.*g", 4 + (int)for_offset, profile->mean[group]);
+        snprintf(text, sizeof text, isnan(profile->mean[group]) ? "-" : "%.*g", 4 + (int)for_offset,
+                 profile->mean[group]);
     } else {
         const int32_t category = profile->commonest[group];
-        snprintf(text, sizeof text, "%.0f%% %s", 100 * profile->shares[group * profile->category_count + category],
-                 profile->categories[category]);
+        const double share = profile->shares[group * profile->category_count + category];
+        snprintf(text, sizeof text, isnan(share) ? "-" : "%.0f%% %s", 100 * share, profile->categories[category]);
     }
     print_cell(text, is_last);
 }

@@ -198,7 +198,7 @@ mixkde_status warn_of_codes(job_state *job, const mixkde_data *data) {
             job,
             &(column_block){matrix_of_doubles(data->y, data->y_columns), data->rows, data->y_columns, data->y_names},
             &found));
-    if (data->x_columns && !data->labels)
+    if (data->x_columns)
         TRY(find_codes(job, &(column_block){data->x_matrix, data->rows, data->x_columns, data->x_names}, &found));
     if (found.codes.count)
         job_warn(
