@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { OPEN_WARNINGS = 3, RESPONSES_FOR_OVERVIEW = 4 };
+enum { RESPONSES_FOR_OVERVIEW = 4 };
 
 static void put_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
                          const mixkde_origin *origin) {
@@ -45,14 +45,10 @@ static void put_overview(const report_page *page, const fit_result *result, cons
 }
 
 static void put_warnings(const report_page *page, const mixkde_result *view) {
-    const bool folds = view->digest_count > OPEN_WARNINGS + 1;
     put_text(page->html, "<div id=\"warnings\">");
-    for (int32_t i = 0; i < view->digest_count; i++) {
-        if (folds && i == OPEN_WARNINGS)
-            put_format(page->html, "<details><summary>%d more warnings</summary>", view->digest_count - i);
+    for (int32_t i = 0; i < view->digest_count; i++)
         page_element(page, "aside", "%s", view->digest[i]);
-    }
-    put_text(page->html, folds ? "</details></div>\n" : "</div>\n");
+    put_text(page->html, "</div>\n");
 }
 
 static mixkde_status put_responses(report_page *page, const fit_result *result, const mixkde_data *data) {

@@ -6,7 +6,7 @@ static const char STYLE[] =
     "background:var(--paper);max-width:1060px;margin:0 auto;padding:24px 16px;overflow-wrap:anywhere}"
     "h1{font-size:1.6em;line-height:1.25;margin:0 0 .4em}"
     "h2{font-size:1.2em;margin:1.9em 0 .6em;padding-bottom:.2em;border-bottom:1px solid var(--rule)}"
-    "h3{font-size:1em;margin:1.4em 0 0}a{color:inherit}summary{cursor:pointer}"
+    "h3{font-size:1em;margin:1.4em 0 0}a{color:inherit}"
     "p,small{max-width:56em}small{display:block}small,figcaption,footer{color:var(--faint);font-size:.875em}"
     "aside{background:var(--note);border-left:4px solid #E69F00;padding:.5em .9em;margin:.5em 0}"
     /* The first gradient moves with the table, and covers the shadow once nothing is left to scroll to. */
