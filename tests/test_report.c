@@ -65,23 +65,47 @@ Test(report, many_groups_get_small_multiples) {
 
 /* Rising rows that cycle through 12 values defeat a sample from the start, and one by steps. */
 Test(report, a_thinned_rug_is_a_fair_sample_and_says_so) {
-    enum { N = 12 * RUG_ROWS * 5 };
-    double *y = NEW(double, N), values[RUG_MARKS], mean = 0;
+    enum { N = 12 * RUG_MARKS * 20 };
+    double *y = NEW(double, N), mean = 0;
     int phases[12] = {0};
-    rug_rows *rugs = NEW(rug_rows, 1);
+    group_rug rug;
     for (int i = 0; i < N; i++)
         y[i] = i % 7 ? i : NAN;
     const mixkde_data data = responses(y, N, 1, NULL);
     const fit_result *result = result_behind(fit_data(&data, "groups=1"));
     const response_view view = view_response(result, &data, 0);
-    choose_rug_rows(result, rugs);
-    cr_assert_eq(rug_values(&view, rugs, 0, values), RUG_MARKS);
+    sample_rugs(&view, 1, &rug);
+    cr_assert_eq(rug.count, RUG_MARKS);
     for (int i = 0; i < RUG_MARKS; i++) {
-        mean += values[i] / N / RUG_MARKS;
-        cr_assert_lt(++phases[(int)values[i] % 12], RUG_MARKS / 5);
+        mean += rug.values[i] / N / RUG_MARKS;
+        cr_assert_lt(++phases[(int)rug.values[i] % 12], RUG_MARKS / 5);
     }
     NEAR(mean, 0.5, 3 / sqrt(12 * RUG_MARKS));
     MENTIONS(page_of(&data, "groups=1"), "a random sample of up to 150");
+}
+
+Test(report, a_rug_follows_the_weights_and_passes_over_gaps) {
+    enum { N = 20000, FEW = 100 };
+    double *y = NEW(double, 2 * (int64_t)N), *weights = NEW(double, N);
+    int heavy = 0;
+    group_rug rug;
+    for (int64_t i = 0; i < N; i++) {
+        y[2 * i] = (double)i;
+        y[2 * i + 1] = i % (N / FEW) ? NAN : (double)i;
+        weights[i] = i < N / 2 ? 1 : 4;
+    }
+    mixkde_data data = responses(y, N, 2, NULL);
+    data.weights = weights;
+    const fit_result *result = result_behind(fit_data(&data, "groups=1"));
+    const response_view full = view_response(result, &data, 0), sparse = view_response(result, &data, 1);
+    sample_rugs(&full, 1, &rug);
+    for (int i = 0; i < rug.count; i++)
+        heavy += 2 * rug.values[i] >= N;
+    NEAR(heavy, 0.8 * RUG_MARKS, 1);
+    sample_rugs(&sparse, 1, &rug);
+    cr_assert(rug.count == FEW && !rug.thinned);
+    for (int i = 0; i < FEW; i++)
+        NEAR(rug.values[i], (double)i * N / FEW, 0);
 }
 
 Test(report, a_histogram_of_rounded_values_is_no_comb) {

@@ -5,15 +5,11 @@
 
 enum { MIXTURE_POINTS = 800, MOST_OVERLAID = 6 };
 
-/* Returns whether the rug leaves out some of the group's values. */
-static bool draw_rug(svg_figure *figure, const response_view *view, const rug_rows *rugs, int g, int lane, int lanes) {
-    double values[RUG_MARKS];
-    const int count = rug_values(view, rugs, g, values);
+static void draw_rug(svg_figure *figure, const group_rug *rug, int g, int lane, int lanes) {
     start_marks(figure, g, 1, 0.7);
-    for (int i = 0; i < count; i++)
-        mark_rug(figure, values[i], lane, lanes);
+    for (int i = 0; i < rug->count; i++)
+        mark_rug(figure, rug->values[i], lane, lanes);
     end_marks(figure);
-    return count < view->densities[g].size;
 }
 
 static void draw_band_of(svg_figure *figure, const mixkde_density *density, int g) {
@@ -21,7 +17,7 @@ static void draw_band_of(svg_figure *figure, const mixkde_density *density, int 
         draw_band(figure, density->t, density->lower, density->upper, density->grid, g);
 }
 
-static bool draw_overlaid(svg_figure *figure, memory_pool *pool, const response_view *view, const rug_rows *rugs,
+static void draw_overlaid(svg_figure *figure, memory_pool *pool, const response_view *view, const group_rug *rugs,
                           const legend_entry *legend) {
     const int groups = view->drawn;
     const figure_layout layout = {.title = view->name,
@@ -29,19 +25,16 @@ static bool draw_overlaid(svg_figure *figure, memory_pool *pool, const response_
                                   .y = density_axis(view, 0, groups, rug_share(groups)),
                                   .legend = legend,
                                   .legend_count = groups > 1 ? groups : 0};
-    bool thinned = false;
     figure_start(figure, pool, &layout);
     for (int g = 0; g < groups; g++)
         draw_band_of(figure, &view->densities[g], g);
     for (int g = groups - 1; g >= 0; g--) {
         draw_line(figure, view->densities[g].t, view->densities[g].density, view->densities[g].grid, g, 2);
-        thinned |= draw_rug(figure, view, rugs, g, g, groups);
+        draw_rug(figure, &rugs[g], g, g, groups);
     }
-    return thinned;
 }
 
-static bool draw_apart(svg_figure *figure, memory_pool *pool, const response_view *view, const rug_rows *rugs) {
-    bool thinned = false;
+static void draw_apart(svg_figure *figure, memory_pool *pool, const response_view *view, const group_rug *rugs) {
     panels_start(figure, pool, &view->x, view->drawn);
     for (int g = 0; g < view->drawn; g++) {
         const char *label = mixkde_result_group(view->result, g + 1)->label;
@@ -52,20 +45,27 @@ static bool draw_apart(svg_figure *figure, memory_pool *pool, const response_vie
         panel_start(figure, g, view->drawn, title, &y);
         draw_band_of(figure, &view->densities[g], g);
         draw_line(figure, view->densities[g].t, view->densities[g].density, view->densities[g].grid, g, 1.8);
-        thinned |= draw_rug(figure, view, rugs, g, 0, 1);
+        draw_rug(figure, &rugs[g], g, 0, 1);
     }
-    return thinned;
 }
 
-static mixkde_status draw_groups(report_page *page, const response_view *view, const rug_rows *rugs,
-                                 const legend_entry *legend, double level, const char *name) {
+static mixkde_status draw_groups(report_page *page, const response_view *view, const mixkde_options *options,
+                                 const legend_entry *legend, const char *name) {
     SCOPED_POOL(pool);
+    const bool apart = view->drawn > MOST_OVERLAID;
+    const double level = options->bands;
     svg_figure figure;
-    const bool apart = view->drawn > MOST_OVERLAID, thinned = apart ? draw_apart(&figure, &pool, view, rugs)
-                                                                    : draw_overlaid(&figure, &pool, view, rugs, legend);
-    char rug[80] = "its values", bands[160] = "";
-    if (thinned)
-        write_message(rug, sizeof rug, "a random sample of up to %d of its values", RUG_MARKS);
+    group_rug rugs[DRAWN_GROUPS];
+    char rug[100] = "its values", bands[160] = "";
+    sample_rugs(view, options->seed, rugs);
+    if (apart)
+        draw_apart(&figure, &pool, view, rugs);
+    else
+        draw_overlaid(&figure, &pool, view, rugs, legend);
+    for (int g = 0; g < view->drawn; g++)
+        if (rugs[g].thinned)
+            write_message(rug, sizeof rug, "a random sample of up to %d of its values%s", RUG_MARKS,
+                          view->weights ? ", drawn by their weights" : "");
     if (level > 0)
         write_message(bands, sizeof bands, " Shading gives pointwise %g%% bootstrap bands, which %s.", 100 * level,
                       view->result->includes_clustering_error ? "include the error of finding the groups"
@@ -153,14 +153,13 @@ static mixkde_status draw_survival(report_page *page, const response_view *view,
     return page_figure(page, &figure, name, "Each group's Kaplan-Meier curve.");
 }
 
-mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response,
-                             const rug_rows *rugs) {
+mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response) {
     const response_view view = view_response(result, data, response);
     legend_entry legend[SERIES_COLOURS];
     char name[32];
     name_groups(result, legend);
     write_message(name, sizeof name, "density-%d", response + 1);
-    TRY(draw_groups(page, &view, rugs, legend, result->options.bands, name));
+    TRY(draw_groups(page, &view, &result->options, legend, name));
     write_message(name, sizeof name, "mixture-%d", response + 1);
     /* A histogram of censored times would not match the densities. */
     return result->censored ? draw_survival(page, &view, legend, name) : draw_mixture(page, &view, legend, name);

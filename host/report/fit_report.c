@@ -52,19 +52,15 @@ static void put_warnings(const report_page *page, const mixkde_result *view) {
 }
 
 static mixkde_status put_responses(report_page *page, const fit_result *result, const mixkde_data *data) {
-    SCOPED_POOL(pool);
     const int32_t count = result->view.responses;
     int32_t response = 0;
-    rug_rows *rugs;
-    ALLOC(&pool, rugs, 1);
-    choose_rug_rows(result, rugs);
     if (count >= RESPONSES_FOR_OVERVIEW)
         TRY(page_response_overview(page, result, data));
     for (; response < LESSER(count, DRAWN_RESPONSES) && page_has_room(page); response++) {
         put_format(page->html, "<section id=\"y%d\">", response + 1);
         page_element(page, "h2", "%.200s", result->response_names[response]);
         gallery_start(page);
-        TRY(page_densities(page, result, data, response, rugs));
+        TRY(page_densities(page, result, data, response));
         gallery_end(page);
         page_response_tables(page, result, response);
         put_text(page->html, "</section>\n");

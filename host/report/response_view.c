@@ -54,35 +54,43 @@ figure_axis density_axis(const response_view *view, int first, int count, double
     return y;
 }
 
-void choose_rug_rows(const fit_result *result, rug_rows *rugs) {
-    const int groups = LESSER(result->view.groups, DRAWN_GROUPS);
-    random_stream stream = random_start(result->options.seed, USE_REPORT, 1);
-    int32_t seen[DRAWN_GROUPS] = {0}, taken[DRAWN_GROUPS] = {0};
-    for (int g = 0; g < groups; g++) { /* first as places among the group's rows */
-        rugs->count[g] = (int32_t)LESSER(result->groups[g].size, RUG_ROWS);
-        random_rows(&stream, result->groups[g].size, rugs->count[g], rugs->rows[g]);
-    }
-    for (int32_t row = 0; row < result->view.rows; row++) {
-        const int32_t g = result->view.labels[row] - 1;
-        if (g >= 0 && g < groups && taken[g] < rugs->count[g] && seen[g]++ == rugs->rows[g][taken[g]])
-            rugs->rows[g][taken[g]++] = row;
-    }
-    for (int g = 0; g < groups; g++)
-        for (int32_t last = (rugs->count[g] = taken[g]) - 1; last > 0; last--) {
-            const int64_t other = random_below(&stream, last + 1);
-            const int32_t row = rugs->rows[g][other];
-            rugs->rows[g][other] = rugs->rows[g][last];
-            rugs->rows[g][last] = row;
-        }
+/* 0 for a row that is in no rug. */
+static double rug_weight(const response_view *view, int64_t row) {
+    const int32_t label = view->result->labels[row];
+    if (label < 1 || label > view->drawn || isnan(view->column[row * view->stride]))
+        return 0;
+    return view->weights ? fmax(view->weights[row], 0) : 1;
 }
 
-int rug_values(const response_view *view, const rug_rows *rugs, int g, double values[RUG_MARKS]) {
-    int count = 0;
-    for (int32_t i = 0; i < rugs->count[g] && count < RUG_MARKS; i++) {
-        values[count] = view->column[rugs->rows[g][i] * view->stride];
-        count += !isnan(values[count]);
+/* A stratified sample: one mark falls at random in each equal part of a group's running weight. */
+void sample_rugs(const response_view *view, uint64_t seed, group_rug *rugs) {
+    random_stream stream = random_start(seed, USE_REPORT, 1);
+    double total[DRAWN_GROUPS] = {0}, passed[DRAWN_GROUPS] = {0}, due[DRAWN_GROUPS] = {0};
+    int64_t values[DRAWN_GROUPS] = {0};
+    for (int64_t row = 0; row < view->result->rows; row++) {
+        const double weight = rug_weight(view, row);
+        if (weight > 0) {
+            total[view->result->labels[row] - 1] += weight;
+            values[view->result->labels[row] - 1]++;
+        }
     }
-    return count;
+    for (int g = 0; g < view->drawn; g++) {
+        rugs[g] = (group_rug){.thinned = values[g] > RUG_MARKS};
+        due[g] = rugs[g].thinned ? random_uniform(&stream) / RUG_MARKS * total[g] : 0;
+    }
+    for (int64_t row = 0; row < view->result->rows; row++) {
+        const double weight = rug_weight(view, row);
+        if (weight == 0)
+            continue;
+        const int32_t g = view->result->labels[row] - 1;
+        group_rug *rug = &rugs[g];
+        for (passed[g] += weight; rug->count < RUG_MARKS && due[g] <= passed[g];) {
+            rug->values[rug->count++] = view->column[row * view->stride];
+            if (!rug->thinned)
+                break;
+            due[g] = (rug->count + random_uniform(&stream)) / RUG_MARKS * total[g];
+        }
+    }
 }
 
 typedef struct value_lattice {

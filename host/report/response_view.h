@@ -5,7 +5,7 @@
 #include "host/model/result.h"
 #include "host/report/figure.h"
 
-enum { DRAWN_GROUPS = 24, RUG_MARKS = 150, RUG_ROWS = 4 * RUG_MARKS, MOST_BINS = 60 };
+enum { DRAWN_GROUPS = 24, RUG_MARKS = 150, MOST_BINS = 60 };
 
 typedef struct response_view {
     const mixkde_result *result;
@@ -23,14 +23,14 @@ response_view view_response(const fit_result *result, const mixkde_data *data, i
 /* For `count` groups from `first`, with a share of it below zero. */
 figure_axis density_axis(const response_view *view, int first, int count, double share_below);
 
-/* Random rows of each group, in random order. There are more than a rug shows, since some may lack a response. */
-typedef struct rug_rows {
-    int32_t count[DRAWN_GROUPS], rows[DRAWN_GROUPS][RUG_ROWS];
-} rug_rows;
+typedef struct group_rug {
+    int count;
+    bool thinned;
+    double values[RUG_MARKS];
+} group_rug;
 
-void choose_rug_rows(const fit_result *result, rug_rows *rugs);
-/* Returns how many. */
-int rug_values(const response_view *view, const rug_rows *rugs, int g, double values[RUG_MARKS]);
+/* For each group that is drawn: its values or, if they are too many, a sample of them by their weights. */
+void sample_rugs(const response_view *view, uint64_t seed, group_rug *rugs);
 
 typedef struct value_histogram {
     int bins;

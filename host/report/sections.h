@@ -20,8 +20,7 @@ void page_truth(const report_page *page, const fit_result *result);
 /* A line for each response, those that part the groups most first. */
 mixkde_status page_response_overview(const report_page *page, const fit_result *result, const mixkde_data *data);
 /* One response's densities by group, and their mixture over a histogram. */
-mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response,
-                             const rug_rows *rugs);
+mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response);
 /* Each group's summary of a response, and the comparisons between them. */
 void page_response_tables(const report_page *page, const fit_result *result, int32_t response);
 
