@@ -113,12 +113,12 @@ Test(report, a_histogram_of_rounded_values_is_no_comb) {
     static const struct {
         double step, origin;
         int points;
-    } lattices[] = {{1, 0, 10}, {1, 1e9, 7}, {3, 1, 90}, {0.25, -3, 36}, {0.1, 0.3, 12}, {7, 0, 120}};
+    } lattices[] = {{1, 0, 10}, {1, 1e9, 7}, {3, 1, 90}, {0.25, -3, 36}, {0.1, 0.3, 12}, {7, 0, 120}, {1.0 / 3, 1, 12}};
     double *y = NEW(double, N);
     for (int k = 0; k < COUNT_OF(lattices); k++) {
         const double step = lattices[k].step, origin = lattices[k].origin, length = step * lattices[k].points;
         for (int i = 0; i < N; i++)
-            y[i] = origin + step * floor((double)i * lattices[k].points / N);
+            y[i] = round(100 * (origin + step * floor((double)i * lattices[k].points / N))) / 100;
         y[N / 2] += step / 3;
         const mixkde_data data = responses(y, N, 1, NULL);
         const response_view view = view_response(result_behind(fit_data(&data, "groups=1")), &data, 0);

@@ -106,7 +106,7 @@ static bool holds_most(value_lattice lattice, const double *values, int count) {
     int on = 0;
     for (int i = 0; i < count; i++) {
         const double place = (values[i] - lattice.origin) / lattice.step;
-        on += fabs(place - round(place)) < 0.01;
+        on += fabs(place - round(place)) < 0.05;
     }
     return on >= 0.9 * count;
 }
@@ -114,7 +114,7 @@ static bool holds_most(value_lattice lattice, const double *values, int count) {
 /* The coarsest lattice that holds most values, of those that step by the distance between two common neighbours. */
 static value_lattice find_lattice(const response_view *view) {
     const int64_t rows = view->result->rows;
-    double values[LATTICE_ROWS], previous = NAN, gap = INFINITY;
+    double values[LATTICE_ROWS], lowest = NAN, previous = NAN, gap = INFINITY;
     int count = 0;
     for (int64_t row = 0; row < rows; row += (rows / LATTICE_ROWS + 1) | 1) {
         values[count] = view->column[row * view->stride];
@@ -127,11 +127,14 @@ static value_lattice find_lattice(const response_view *view) {
         if (end - first > count / 200) {
             gap = fmin(gap, values[first] - previous);
             previous = values[first];
+            lowest = fmin(lowest, previous);
         }
     }
-    for (int parts = 1; parts <= 4 && isfinite(gap); parts++)
-        if (holds_most((value_lattice){previous, gap / parts}, values, count))
-            return (value_lattice){previous, gap / parts};
+    for (int parts = 1; parts <= 4 && isfinite(gap); parts++) { /* the whole span gives the step of rounded thirds */
+        const value_lattice lattice = {previous, (previous - lowest) / round((previous - lowest) / gap * parts)};
+        if (holds_most(lattice, values, count))
+            return lattice;
+    }
     return (value_lattice){0};
 }
 
