@@ -134,3 +134,16 @@ Test(report, a_histogram_of_rounded_values_is_no_comb) {
         cr_assert_geq(inside, 7);
     }
 }
+
+Test(report, says_why_a_mixture_misses_its_histogram) {
+    enum { N = 400 };
+    double *y = normal_values(4, N);
+    int32_t *labels = NEW(int32_t, N);
+    for (int i = 0; i < N; i++)
+        labels[i] = i % 2;
+    const mixkde_data data = responses(y, N, 1, labels);
+    LACKS(page_of(&data, ""), "lack more values");
+    for (int i = 0; i < N; i += 4)
+        y[i] = NAN;
+    MENTIONS(page_of(&data, ""), "lack more values");
+}

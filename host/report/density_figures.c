@@ -70,8 +70,9 @@ static mixkde_status draw_groups(report_page *page, const response_view *view, c
         write_message(bands, sizeof bands, " Shading gives pointwise %g%% bootstrap bands, which %s.", 100 * level,
                       view->result->includes_clustering_error ? "include the error of finding the groups"
                                                               : "take the groups as known");
-    return page_figure(page, &figure, name, "The density in each group%s, over a rug of %s.%s%s%s",
+    return page_figure(page, &figure, name, "The density in each group%s, over a rug of %s.%s%s%s%s",
                        apart ? ", each to its own height" : "", rug, bands,
+                       view->zeros_apart ? " The curves leave out the pile of zeros." : "",
                        view->clipped ? " Long tails run past the axis." : "",
                        view->drawn < view->result->groups ? " Only the largest groups are drawn." : "");
 }
@@ -86,6 +87,16 @@ static void add_interpolated(const mixkde_density *density, double weight, const
             values[i] += weight * (1 - density->zero_share) *
                          ((1 - share) * density->density[above - 1] + share * density->density[above]);
     }
+}
+
+static bool has_uneven_gaps(const response_view *view) {
+    double least = 1, most = 0;
+    for (int g = 0; g < view->drawn; g++) {
+        const double known = (double)view->densities[g].size / (double)mixkde_result_group(view->result, g + 1)->size;
+        least = fmin(least, known);
+        most = fmax(most, known);
+    }
+    return least < 0.9 * most;
 }
 
 static mixkde_status draw_mixture(report_page *page, const response_view *view, legend_entry *legend,
@@ -118,12 +129,15 @@ static mixkde_status draw_mixture(report_page *page, const response_view *view, 
         add_interpolated(&view->densities[g], mixkde_result_group(view->result, g + 1)->weight, t, mixture);
         draw_line(&figure, t, mixture, MIXTURE_POINTS, g, 1.3);
     }
-    return page_figure(page, &figure, name,
-                       parts
-                           ? "Each group's density times its weight%s, and their sum, over a histogram of all rows%s.%s"
-                           : "The mixture's density%s, over a histogram of all rows%s.%s",
-                       view->zeros_apart ? " without its zeros" : "", view->zeros_apart ? " but the pile of zeros" : "",
-                       view->result->unassigned ? " The sum leaves out the unassigned rows." : "");
+    return page_figure(
+        page, &figure, name,
+        parts ? "Each group's density times its weight%s, and their sum, over a histogram of all rows%s.%s%s"
+              : "The mixture's density%s, over a histogram of all rows%s.%s%s",
+        view->zeros_apart ? " without its zeros" : "", view->zeros_apart ? " but the pile of zeros" : "",
+        view->result->unassigned ? " The sum leaves out the unassigned rows." : "",
+        has_uneven_gaps(view)
+            ? " Some groups lack more values than others, so the histogram has less of them than their weights."
+            : "");
 }
 
 static mixkde_status draw_survival(report_page *page, const response_view *view, const legend_entry *legend,
