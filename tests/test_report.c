@@ -50,7 +50,9 @@ Test(report, many_responses_get_an_overview_and_few_warnings) {
     cr_assert_gt(fit_data(&data, "")->warning_count, RESPONSES);
     cr_assert_leq(count_of(page, "<aside>"), 4);
     cr_assert_lt(place_of(page, "</table>"), place_of(page, "<aside>"));
-    cr_assert_lt(place_of(overview, "27</span>"), place_of(overview, "href=\"#y"));
+    cr_assert_lt(place_of(overview, "href=\"#y27\""), place_of(overview, "</a>"));
+    cr_assert_eq(place_of(page, "<section id=\"y27\""), place_of(page, "<section"));
+    cr_assert_eq(count_of(page, " id=\"y"), RESPONSES);
 }
 
 Test(report, many_groups_get_small_multiples) {
@@ -146,4 +148,13 @@ Test(report, says_why_a_mixture_misses_its_histogram) {
     for (int i = 0; i < N; i += 4)
         y[i] = NAN;
     MENTIONS(page_of(&data, ""), "lack more values");
+}
+
+/* Only the smallest of 8 groups differs, and only in the last response. */
+Test(report, the_response_that_matters_leads_wherever_it_stands) {
+    SHELL(0, "awk 'BEGIN { for (i = 1; i < 400; i++) { for (k = 1; k < 120; k++) printf \"%%f,\", rand(); "
+             "print rand() + !(i %% 8) \",\" i %% 8 } }' >in; mixkde fit in --y 1:120 --labels 121 --grid 64 --out r");
+    MENTIONS(read_file("stdout"), "functions\n 1.00  groups 1 and 8  120\n");
+    MENTIONS(read_file("r/report.html"), "<tbody><tr><th><a href=\"#y120\">");
+    SHELL(0, "test -s r/density-120.svg && mixkde fit in --y 1 --labels 121 --out r && ! ls r/*120*");
 }

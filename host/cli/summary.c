@@ -8,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { SPARK_WIDTH = 32, LISTED_GROUPS = 20, LISTED_RESPONSES = 12, PAIRED_GROUPS = 4 };
+enum { SPARK_WIDTH = 32, LISTED_GROUPS = 20, LISTED_RESPONSES = 12, PAIRED_GROUPS = 4, LEADING_RESPONSES = 5 };
 
 static bool wants_unicode(void) {
     static const char *const names[] = {"LC_ALL", "LC_CTYPE", "LANG"};
@@ -104,6 +104,27 @@ static void print_response(const mixkde_result *result, int32_t response, const 
     print_comparisons(result, response);
 }
 
+static void print_leading_responses(const mixkde_result *result, const char *const *names) {
+    int32_t listed[LEADING_RESPONSES];
+    puts("\nResponses that part the groups most, by the largest gap between two distribution functions");
+    for (int rank = 0; rank < LEADING_RESPONSES; rank++) {
+        const mixkde_comparison *widest = NULL;
+        for (int32_t i = 0; i < result->comparison_count; i++) {
+            const mixkde_comparison *pair = mixkde_result_comparison(result, i);
+            bool leads = pair->distance.estimate > (widest ? widest->distance.estimate : -1);
+            for (int earlier = 0; earlier < rank; earlier++)
+                leads &= pair->response != listed[earlier];
+            widest = leads ? pair : widest;
+        }
+        if (!widest)
+            return;
+        listed[rank] = widest->response;
+        printf("%5.2f  groups %d and %d  ", widest->distance.estimate, widest->first, widest->second);
+        print_text(stdout, names[widest->response], 0);
+        putchar('\n');
+    }
+}
+
 static void print_evidence(const mixkde_result *result) {
     double one = 1;
     for (int32_t i = 0; i < result->evidence_count; i++)
@@ -140,6 +161,8 @@ static void print_result(const mixkde_result *result, const mixkde_data *data, b
     const int32_t listed = result->groups < LISTED_GROUPS ? result->groups : LISTED_GROUPS;
     print_overview(result);
     print_groups(result, listed);
+    if (result->responses > LEADING_RESPONSES && result->comparison_count)
+        print_leading_responses(result, data->y_names);
     for (int32_t response = 0; response < result->responses && response < LISTED_RESPONSES; response++)
         print_response(result, response, data->y_names[response], listed, logarithmic);
     if (result->responses > LISTED_RESPONSES)

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { RESPONSES_FOR_OVERVIEW = 4 };
+enum { RESPONSES_FOR_OVERVIEW = 4, RESPONSES_IN_ORDER = 8, LEADING_RESPONSES = 6, DRAWN_RESPONSES = 24 };
 
 static void put_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
                          const mixkde_origin *origin) {
@@ -51,22 +51,43 @@ static void put_warnings(const report_page *page, const mixkde_result *view) {
     put_text(page->html, "</div>\n");
 }
 
+static mixkde_status put_response(report_page *page, const fit_result *result, const mixkde_data *data,
+                                  int32_t response) {
+    put_format(page->html, "<section id=\"y%d\">", response + 1);
+    page_element(page, "h2", "%.200s", result->response_names[response]);
+    gallery_start(page);
+    TRY(page_densities(page, result, data, response));
+    gallery_end(page);
+    page_response_tables(page, result, response);
+    put_text(page->html, "</section>\n");
+    return MIXKDE_OK;
+}
+
+/* Where some may find no room, those that part the groups most come before the first ones. */
 static mixkde_status put_responses(report_page *page, const fit_result *result, const mixkde_data *data) {
-    const int32_t count = result->view.responses;
-    int32_t response = 0;
+    SCOPED_POOL(pool);
+    const int32_t count = result->view.responses, leading = count > RESPONSES_IN_ORDER ? LEADING_RESPONSES : 0;
+    int32_t left = count;
+    ranked_response *ranked;
+    bool *drawn;
+    ALLOC(&pool, ranked, count);
+    ALLOC_ZEROED(&pool, drawn, count);
+    rank_responses(result, ranked);
     if (count >= RESPONSES_FOR_OVERVIEW)
-        TRY(page_response_overview(page, result, data));
-    for (; response < LESSER(count, DRAWN_RESPONSES) && page_has_room(page); response++) {
-        put_format(page->html, "<section id=\"y%d\">", response + 1);
-        page_element(page, "h2", "%.200s", result->response_names[response]);
-        gallery_start(page);
-        TRY(page_densities(page, result, data, response));
-        gallery_end(page);
-        page_response_tables(page, result, response);
-        put_text(page->html, "</section>\n");
+        TRY(page_response_overview(page, result, data, ranked));
+    for (int32_t i = 0; i < leading + LESSER(count, DRAWN_RESPONSES) && page_has_room(page); i++) {
+        const int32_t response = i < leading ? ranked[i].response : i - leading;
+        if (drawn[response])
+            continue;
+        TRY(put_response(page, result, data, response));
+        drawn[response] = true;
+        left--;
     }
-    if (response < count)
-        page_element(page, "p", "%d more responses are in densities.csv and summary.json.", count - response);
+    for (int32_t i = 0; i < LESSER(count, LISTED_RESPONSES); i++)
+        if (!drawn[ranked[i].response])
+            put_format(page->html, "<span id=\"y%d\"></span>", ranked[i].response + 1);
+    if (left)
+        page_element(page, "p", "%d more responses are in densities.csv and summary.json.", left);
     return MIXKDE_OK;
 }
 

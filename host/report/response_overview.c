@@ -1,14 +1,10 @@
 /* Many responses at a glance. */
+#include "host/inference/comparison.h"
 #include "host/report/sections.h"
 
 #include <stdlib.h>
 
-enum { LISTED_RESPONSES = 60, SHOWN_GROUPS = 6 };
-
-typedef struct ranked_response {
-    int32_t response;
-    const mixkde_comparison *widest; /* NULL if no two groups have values */
-} ranked_response;
+enum { SHOWN_GROUPS = 6 };
 
 static double gap_of(const ranked_response *ranked) {
     return ranked->widest ? ranked->widest->distance.estimate : -1;
@@ -34,10 +30,9 @@ static mixkde_status put_sparkline(const report_page *page, const response_view 
 
 static mixkde_status put_line(const report_page *page, const response_view *view, const ranked_response *ranked,
                               int groups) {
-    const bool is_drawn = ranked->response < DRAWN_RESPONSES;
-    put_format(page->html, is_drawn ? "<tr><th><a href=\"#y%d\">" : "<tr><th>", ranked->response + 1);
+    put_format(page->html, "<tr><th><a href=\"#y%d\">", ranked->response + 1);
     page_element(page, "span", "%.200s", view->name);
-    put_text(page->html, is_drawn ? "</a>" : "");
+    put_text(page->html, "</a>");
     TRY(put_sparkline(page, view, groups));
     if (ranked->widest)
         page_element(page, "td", "%.2f (%d and %d)", gap_of(ranked), ranked->widest->first, ranked->widest->second);
@@ -51,19 +46,21 @@ static mixkde_status put_line(const report_page *page, const response_view *view
     return MIXKDE_OK;
 }
 
-mixkde_status page_response_overview(const report_page *page, const fit_result *result, const mixkde_data *data) {
-    SCOPED_POOL(pool);
-    const int32_t count = result->view.responses, groups = LESSER(result->view.groups, SHOWN_GROUPS);
-    ranked_response *ranked;
-    ALLOC(&pool, ranked, count);
+void rank_responses(const fit_result *result, ranked_response *ranked) {
+    const int32_t count = result->view.responses;
     for (int32_t r = 0; r < count; r++)
         ranked[r] = (ranked_response){r, NULL};
     for (int32_t i = 0; i < result->view.comparison_count; i++) {
         const mixkde_comparison *pair = &result->comparisons[i];
-        if (pair->second <= groups && pair->distance.estimate > gap_of(&ranked[pair->response]))
+        if (pair->distance.estimate > gap_of(&ranked[pair->response]))
             ranked[pair->response].widest = pair;
     }
     qsort(ranked, (size_t)count, sizeof *ranked, compare_gaps);
+}
+
+mixkde_status page_response_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
+                                     const ranked_response *ranked) {
+    const int32_t count = result->view.responses, groups = LESSER(result->view.groups, SHOWN_GROUPS);
     page_element(page, "h2", "The responses at a glance");
     table_head(page, groups > 1 ? "Response|Densities|Largest gap (groups)" : "Response|Density");
     for (int32_t g = 0; g < groups; g++)
@@ -74,9 +71,10 @@ mixkde_status page_response_overview(const report_page *page, const fit_result *
         TRY(put_line(page, &view, &ranked[i], groups));
     }
     table_end(page);
-    page_element(page, "small", "The density and mean of each %s.%s%s",
+    page_element(page, "small", "The density and mean of each %s.%s%s%s",
                  groups < result->view.groups ? "of the largest groups" : "group",
                  groups > 1 ? " The gap is between two groups' distribution functions, from 0 to 1." : "",
+                 result->view.groups > COMPARED_GROUPS ? " Only the largest groups are compared." : "",
                  count > LISTED_RESPONSES || groups < result->view.groups ? " More is in summary.json." : "");
     return MIXKDE_OK;
 }

@@ -76,6 +76,8 @@ static const output_kind KINDS[] = {[LABELS] = {"labels.csv", is_labels},
                                     {"density-[1-9][0-9].svg", is_report_figure},
                                     {"mixture-[1-9].svg", is_report_figure},
                                     {"mixture-[1-9][0-9].svg", is_report_figure},
+                                    {"density-[1-9][0-9]*[0-9].svg", is_only_listed},
+                                    {"mixture-[1-9][0-9]*[0-9].svg", is_only_listed},
                                     {NULL, NULL}};
 
 output_folder result_folder(const char *path) {

@@ -5,7 +5,7 @@
 #include "host/report/page.h"
 #include "host/report/response_view.h"
 
-enum { LISTED_GROUPS = 50, DRAWN_RESPONSES = 24 };
+enum { LISTED_GROUPS = 50, LISTED_RESPONSES = 60 };
 
 /* A heading cell with the group's colour, number and label. */
 void put_group_heading(const report_page *page, const fit_result *result, int32_t g);
@@ -17,8 +17,16 @@ void page_groups(const report_page *page, const fit_result *result);
 void page_profile(const report_page *page, const fit_result *result);
 void page_truth(const report_page *page, const fit_result *result);
 
-/* A line for each response, those that part the groups most first. */
-mixkde_status page_response_overview(const report_page *page, const fit_result *result, const mixkde_data *data);
+typedef struct ranked_response {
+    int32_t response;
+    const mixkde_comparison *widest; /* NULL if no two groups have values */
+} ranked_response;
+
+/* All the responses, those that part the groups most first. */
+void rank_responses(const fit_result *result, ranked_response *ranked);
+/* A line for each, which links to the anchor y1, y2, ... */
+mixkde_status page_response_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
+                                     const ranked_response *ranked);
 /* One response's densities by group, and their mixture over a histogram. */
 mixkde_status page_densities(report_page *page, const fit_result *result, const mixkde_data *data, int32_t response);
 /* Each group's summary of a response, and the comparisons between them. */
