@@ -158,3 +158,10 @@ Test(report, the_response_that_matters_leads_wherever_it_stands) {
     MENTIONS(read_file("r/report.html"), "<tbody><tr><th><a href=\"#y120\">");
     SHELL(0, "test -s r/density-120.svg && mixkde fit in --y 1 --labels 121 --out r && ! ls r/*120*");
 }
+
+Test(report, comparisons_name_the_labels) {
+    SHELL(0, "printf 't,y\\n1,1\\n1,2\\n2,5\\n2,6\\n2,7\\n' >in; mixkde fit in --y y --labels t --out r");
+    MENTIONS(read_file("stdout"), "Mean of group 2 (1) less group 1 (2): -4.5");
+    MENTIONS(read_file("r/report.html"), "<th>2<span>: 1</span>");
+    LACKS(read_file("stdout"), "as known");
+}

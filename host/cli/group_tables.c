@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LISTED_COVARIATES = 4, LISTED_TRUTHS = 10, COLUMN_WIDTH = 18, LABEL_WIDTH = 40 };
+enum { LISTED_COVARIATES = 4, LISTED_TRUTHS = 10, COLUMN_WIDTH = 18 };
 
 static double weight_left(const mixkde_result *result) {
     double left = 1;
@@ -24,8 +24,8 @@ static void print_sizes(const mixkde_result *result, int32_t listed) {
     bool has_certainty = false;
     for (int32_t number = 1; number <= listed; number++)
         has_certainty |= !isnan(mixkde_result_group(result, number)->certainty);
-    printf("\ngroup %11s %11s %11s%s%s\n", "rows", "weight", "s.e.", resampled ? "   stability" : "",
-           has_certainty ? "   certainty" : "");
+    printf("\ngroup %11s %11s %11s%s%s%s\n", "rows", "weight", "s.e.", resampled ? "   stability" : "",
+           has_certainty ? "   certainty" : "", mixkde_result_group(result, 1)->label ? "  label" : "");
     for (int32_t number = 1; number <= listed; number++) {
         const mixkde_group *group = mixkde_result_group(result, number);
         printf("%5d %11lld %11.3f %11.3f%s", number, (long long)group->size, group->weight, group->weight_se,
@@ -35,7 +35,7 @@ static void print_sizes(const mixkde_result *result, int32_t listed) {
         if (has_certainty)
             print_share(group->certainty);
         if (group->label)
-            print_text(stdout, group->label, strlen(group->label) > LABEL_WIDTH ? LABEL_WIDTH : 0);
+            print_text(stdout, group->label, 0);
         putchar('\n');
     }
     if (listed < result->groups)

@@ -64,12 +64,24 @@ static void print_shares_apart(const mixkde_result *result, int32_t response, in
     }
 }
 
+static void print_group_name(const mixkde_result *result, int32_t group) {
+    const char *label = mixkde_result_group(result, group)->label;
+    printf(label ? "group %d (" : "group %d", group);
+    if (label) {
+        print_text(stdout, label, 0);
+        putchar(')');
+    }
+}
+
 static void print_comparisons(const mixkde_result *result, int32_t response) {
     for (int32_t i = 0; i < result->comparison_count && result->groups <= PAIRED_GROUPS; i++) {
         const mixkde_comparison *pair = mixkde_result_comparison(result, i);
         if (pair->response != response)
             continue;
-        printf("Mean of group %d less group %d", pair->second, pair->first);
+        fputs("Mean of ", stdout);
+        print_group_name(result, pair->second);
+        fputs(" less ", stdout);
+        print_group_name(result, pair->first);
         if (isfinite(pair->horizon))
             printf(", up to time %.5g", pair->horizon);
         printf(isnan(pair->difference.low) ? ": %.4g.\n" : ": %.4g (95%% interval %.4g to %.4g).\n",

@@ -7,7 +7,7 @@ static void put_swatch(const report_page *page, int series) {
     put_format(page->html, "<i style=\"background:%s\"></i>", series_colour(series));
 }
 
-static void put_group_name(const report_page *page, const fit_result *result, int32_t g) {
+void put_group_name(const report_page *page, const fit_result *result, int32_t g) {
     put_format(page->html, "%d", g + 1);
     if (result->groups[g].label)
         page_element(page, "span", ": %s", shortened(result->groups[g].label, 32).text);

@@ -51,8 +51,12 @@ static void put_comparisons(const report_page *page, const fit_result *result, i
                               "distribution functions");
         }
         table_row(page);
-        page_element(page, "th", isinf(pair->horizon) ? "%d against %d" : "%d against %d, up to time %.5g",
-                     pair->second, pair->first, pair->horizon);
+        put_text(page->html, "<th>");
+        put_group_name(page, result, pair->second - 1);
+        put_text(page->html, " against ");
+        put_group_name(page, result, pair->first - 1);
+        if (isfinite(pair->horizon))
+            put_format(page->html, ", up to time %.5g", pair->horizon);
         put_interval(page, pair->difference, 4);
         put_interval(page, pair->superiority, 2);
         put_interval(page, pair->distance, 2);

@@ -7,7 +7,9 @@
 
 enum { LISTED_GROUPS = 50, LISTED_RESPONSES = 60 };
 
-/* A heading cell with the group's colour, number and label. */
+/* Its number and label. */
+void put_group_name(const report_page *page, const fit_result *result, int32_t g);
+/* A heading cell with its colour too. */
 void put_group_heading(const report_page *page, const fit_result *result, int32_t g);
 void start_group_row(const report_page *page, const fit_result *result, int32_t g);
 /* `legend` gets up to SERIES_COLOURS entries. */
