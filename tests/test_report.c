@@ -165,3 +165,10 @@ Test(report, comparisons_name_the_labels) {
     MENTIONS(read_file("r/report.html"), "<th>2<span>: 1</span>");
     LACKS(read_file("stdout"), "as known");
 }
+
+Test(report, the_terminal_says_when_intervals_take_the_groups_as_known) {
+    SHELL(0, "mixkde fit " PENGUINS " --x 4:5 --y 6 --groups 2 --standardize --method kmeans");
+    MENTIONS(read_file("stdout"), "take the groups as known; where they overlap, give --estimator corrected.");
+    SHELL(0, "mixkde fit " PENGUINS " --x 4:5 --y 6 --groups 2 --standardize");
+    LACKS(read_file("stdout"), "as known");
+}

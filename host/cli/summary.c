@@ -169,6 +169,17 @@ static void print_overview(const mixkde_result *result) {
         printf("Misclassified against the truth: %.2f%%.\n", 100 * result->misclassification);
 }
 
+static void print_caveats(const mixkde_result *result) {
+    if (result->groups > PAIRED_GROUPS && result->comparison_count)
+        puts("\nWith --out, the report and summary.json compare the groups in pairs.");
+    if (result->includes_clustering_error || result->groups < 2 || strcmp(result->method, "labels") == 0)
+        return;
+    printf("\nStandard errors and intervals take the groups as known%s.\n",
+           !result->estimator_reason                          ? "; where they overlap, give --estimator corrected"
+           : isnan(mixkde_result_group(result, 1)->certainty) ? ""
+                                                              : ", and the certainty may be too high");
+}
+
 static void print_result(const mixkde_result *result, const mixkde_data *data, bool logarithmic) {
     const int32_t listed = result->groups < LISTED_GROUPS ? result->groups : LISTED_GROUPS;
     print_overview(result);
@@ -195,6 +206,8 @@ mixkde_status deliver_result(const command_line *line, const mixkde_result *resu
     clear_progress();
     if (!line->quiet)
         print_result(result, data, line->options.log);
+    if (!line->quiet && line->command != PREDICT)
+        print_caveats(result);
     for (int32_t i = 0; i < result->digest_count; i++)
         note("warning: %s", result->digest[i]);
     if (line->options.memberships && !folder)
