@@ -172,3 +172,8 @@ Test(report, the_terminal_says_when_intervals_take_the_groups_as_known) {
     SHELL(0, "mixkde fit " PENGUINS " --x 4:5 --y 6 --groups 2 --standardize");
     LACKS(read_file("stdout"), "as known");
 }
+
+Test(report, the_terminal_says_how_many_rows_were_scored) {
+    SHELL(0, "mixkde fit " PENGUINS " " PENGUIN_OPTIONS " --truth sex");
+    MENTIONS(read_file("stdout"), "among the 333 rows that have a true group");
+}

@@ -165,8 +165,13 @@ static void print_overview(const mixkde_result *result) {
     if (!isnan(result->gap))
         printf("Radius %.4g; gap at the cut %.4g; tree weight %.6g.\n", result->radius, result->gap,
                result->tree_weight);
+    int64_t scored = 0;
+    for (int64_t cell = 0; cell < result->truth_count * ((int64_t)result->groups + 1); cell++)
+        scored += result->truth_table[cell];
     if (!isnan(result->misclassification))
         printf("Misclassified against the truth: %.2f%%.\n", 100 * result->misclassification);
+    if (scored && scored < result->n)
+        printf("That is among the %lld rows that have a true group.\n", (long long)scored);
 }
 
 static void print_caveats(const mixkde_result *result) {

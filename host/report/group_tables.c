@@ -152,7 +152,9 @@ void page_truth(const report_page *page, const fit_result *result) {
     const mixkde_result *view = &result->view;
     const int32_t columns = LESSER(view->truth_count, LISTED_TRUTHS);
     page_element(page, "h2", "Against the true groups");
-    page_element(page, "p", "%.2f%% of the rows are misclassified or unassigned.", 100 * view->misclassification);
+    page_element(page, "p", "Of the rows that have a true group, %.2f%% are misclassified or unassigned.%s",
+                 100 * view->misclassification,
+                 result->weighted ? " Here each row counts once, whatever its weight." : "");
     if (!columns)
         return;
     table_head(page, "Group");
