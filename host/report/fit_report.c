@@ -10,13 +10,13 @@ enum { RESPONSES_FOR_OVERVIEW = 4, RESPONSES_IN_ORDER = 8, LEADING_RESPONSES = 6
 static void put_overview(const report_page *page, const fit_result *result, const mixkde_data *data,
                          const mixkde_origin *origin) {
     const mixkde_result *view = &result->view;
-    char how[700] = "", covariates[500] = "";
+    char how[1300] = "", covariates[1000] = "";
     for (int32_t k = 0; data->x_names && data->x_columns <= 6 && k < data->x_columns; k++)
-        write_message(covariates + strlen(covariates), sizeof covariates - strlen(covariates), "%s%.70s",
+        write_message(covariates + strlen(covariates), sizeof covariates - strlen(covariates), "%s%s",
                       k == 0                    ? ""
                       : k + 1 < data->x_columns ? ", "
                                                 : " and ",
-                      data->x_names[k]);
+                      shortened(data->x_names[k], 40).text);
     if (!covariates[0])
         write_message(covariates, sizeof covariates, "%d covariate%s", data->x_columns,
                       data->x_columns == 1 ? "" : "s");

@@ -102,7 +102,7 @@ static void put_typical(const report_page *page, const mixkde_profile *profile, 
     const int32_t category = profile->commonest[entry];
     const double share = profile->shares[(int64_t)entry * profile->category_count + category];
     page_element(page, "td", isnan(share) ? "\xE2\x80\x93" : "%s %.0f%%",
-                 shortened(profile->categories[category], 30).text, 100 * share);
+                 shortened(profile->categories[category], 20).text, 100 * share);
 }
 
 void page_profile(const report_page *page, const fit_result *result) {

@@ -87,7 +87,7 @@ void table_shaded_number(const report_page *page, double value, int digits, doub
 }
 
 void table_share(const report_page *page, double share) {
-    page_element(page, "td", isnan(share) ? "\xE2\x80\x93" : "%.2f", share);
+    page_element(page, "td", isnan(share) ? "\xE2\x80\x93" : "%.2f", fabs(share) < 0.005 ? 0 : share);
 }
 
 void table_mean(const report_page *page, double mean, double sd, double shade) {
