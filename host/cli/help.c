@@ -36,8 +36,8 @@ void print_overview(FILE *stream) {
 void print_command_help(command_kind command) {
     printf("Usage: mixkde %s %s\n\n%s.\n", COMMANDS[command].name, COMMANDS[command].usage, COMMANDS[command].purpose);
     if (command <= CURVES)
-        puts(
-            "FILE is delimited text, .npy, .xlsx, or a Stata, SPSS or SAS file, plain or packed; - is standard input.");
+        puts("FILE is delimited text, .npy, .xlsx, Parquet, or a Stata, SPSS or SAS file, plain or packed; - is "
+             "standard input.");
     puts("");
     for (const option_info *option = OPTIONS; option->name; option++)
         if (takes(option, command))

@@ -20,7 +20,7 @@ static void write_man_page(FILE *file) {
         put_roff(file, "", COMMANDS[c].usage, "\n.br\n");
     }
     fputs(".SH DESCRIPTION\nmixkde clusters the rows of a table on their covariates, then runs a kernel density "
-          "estimate in each group.\nFILE is delimited text, .npy, .xlsx, or a Stata, SPSS or SAS file, "
+          "estimate in each group.\nFILE is delimited text, .npy, .xlsx, Parquet, or a Stata, SPSS or SAS file, "
           "plain or packed; \\- is standard input.\n",
           file);
     for (int c = 0; c < COMMAND_COUNT; c++) {
