@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-enum { BACKEND_ABI = 6, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 400 };
+enum { BACKEND_ABI = 7, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 400 };
 
 typedef struct kernel_run {
     int32_t threads;

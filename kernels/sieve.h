@@ -79,6 +79,7 @@ typedef struct sieve_request {
      * own number. A back end without threads passes NO_THREAD. */
     void (*take)(void *user, int thread, const point_pair *hits, int32_t count);
     void *user;
+    bool *disproved; /* is set if it fails for a wrong answer of its own, which puts its earlier hits in doubt */
 } sieve_request;
 enum { NO_THREAD = -1 };
 

@@ -223,7 +223,8 @@ static void take_falsely(void *user, int thread, const point_pair *hits, int32_t
 /* The draft's pairs have no margin, and are left alone. */
 static mixkde_status lying_sieve(const kernel_run *run, const coded_points *coded, void *resident,
                                  const sieve_request *request) {
-    const sieve_request relayed = {request->reach, request->pairs, request->count, take_falsely, (void *)request};
+    const sieve_request relayed = {request->reach, request->pairs,  request->count,
+                                   take_falsely,   (void *)request, request->disproved};
     return honest->sieve(run, coded, resident, request->pairs[0].margin > 0 ? &relayed : request);
 }
 
@@ -261,6 +262,34 @@ Test(card_faults, no_checkpoint_keeps_the_work_of_a_sieve_that_lied) {
     cr_assert_eq(status, MIXKDE_ERR_DEVICE);
     MENTIONS(test_error.message, "missed pairs");
     cr_assert_neq(access("saved", F_OK), 0);
+}
+
+static mixkde_status sieve_that_errs_late(const kernel_run *run, const coded_points *coded, void *resident,
+                                          const sieve_request *request) {
+    skip_seconds(61);
+    if (access("saved", F_OK) == 0)
+        setenv("MIXKDE_EMULATE_FAULT", "products", 1);
+    return honest->sieve(run, coded, resident, request);
+}
+
+/* Its earlier products may have been wrong too, and passed the check by chance. */
+Test(card_faults, wrong_products_on_any_card_undo_the_pass) {
+    for (int cards = 1; cards <= 2; cards++) {
+        unsetenv("MIXKDE_EMULATE_FAULT");
+        setenv("MIXKDE_EMULATE_CARDS", TEXT("%d", cards), 1);
+        job_state *job = test_job("");
+        const point_set points = make_points(job, NORMAL, 900, 70).points;
+        backend *erring = NEW(backend, 1);
+        mixkde_status status = MIXKDE_OK;
+        *erring = *(honest = job->gpu);
+        erring->sieve = sieve_that_errs_late;
+        job->backend = job->gpu = erring;
+        job->options.checkpoint = "saved";
+        linkage_of(job, &points, &status);
+        cr_assert_eq(status, MIXKDE_ERR_DEVICE);
+        MENTIONS(honest->device_failure(job->run.device), TEXT("wrong products on device %d", cards - 1));
+        cr_assert_neq(access("saved", F_OK), 0);
+    }
 }
 
 Test(card_faults, without_integer_products_the_tree_is_the_same) {

@@ -85,7 +85,7 @@ static void check_sieve(job_state *job, const backend *engine, shape kind, int32
     const int32_t side = job->run.tile, blocks = layout.coded.block_count;
     double *reach = NEW(double, n);
     block_pair *pairs = NEW(block_pair, (int64_t)blocks * blocks);
-    sieve_request request = {.reach = reach, .pairs = pairs};
+    sieve_request request = {.reach = reach, .pairs = pairs, .disproved = &(bool){false}};
     for (int32_t a = 0; a < n; a++)
         reach[a] = a % 3 ? 0 : (double)true_distance(&points, tour.row[a], (int32_t)random_below(&stream, n));
     for (int32_t a = 0; a < blocks; a++)

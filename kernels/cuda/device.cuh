@@ -98,7 +98,7 @@ template <typename Work> mixkde_status guarded(device_state &device, Work work) 
         error = thrown;
     } catch (const std::bad_alloc &) {
         error = {MIXKDE_ERR_MEMORY, "out of memory"};
-    } catch (const std::exception &thrown) { // from Thrust
+    } catch (const std::exception &thrown) { // from Thrust, or with a text that was made for it
         std::snprintf(device.failure, sizeof device.failure, "%s", thrown.what());
         cudaGetLastError();
         return MIXKDE_ERR_DEVICE;

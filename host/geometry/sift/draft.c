@@ -70,8 +70,9 @@ static mixkde_status scan_round(const partner_search *search, int32_t other) {
     TRY(run_advance(&search->job->run, 0));
     if (!count)
         return MIXKDE_OK;
-    return layout->engine->sieve(&search->job->run, &layout->coded, layout->resident,
-                                 &(sieve_request){search->reach, pairs, count, take_offers, (void *)search});
+    return layout->engine->sieve(
+        &search->job->run, &layout->coded, layout->resident,
+        &(sieve_request){search->reach, pairs, count, take_offers, (void *)search, &(bool){false}});
 }
 
 static mixkde_status link_partners(const partner_search *search, const point_set *points, sorted_forest *forest) {

@@ -151,7 +151,7 @@ static mixkde_status scan_pairs(sift_pass *pass, int64_t first, int32_t count, b
     for (settler *own = pass->settlers; own < pass->settlers + job->run.threads; own++)
         own->false_alarms = own->broken_bounds = own->forest_edges = own->light.count = 0;
     TRY(layout->engine->sieve(&job->run, &layout->coded, layout->resident,
-                              &(sieve_request){pass->reach, pairs, count, take_hits, &judge}));
+                              &(sieve_request){pass->reach, pairs, count, take_hits, &judge, &pass->disproved}));
     return collect_findings(pass, first, count);
 }
 

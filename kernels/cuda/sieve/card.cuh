@@ -105,8 +105,8 @@ std::vector<block_pair> in_tile_order(const sieve_plan &plan, const coded_points
 tiled_pairs join_into_tiles(const sieve_plan &plan, const coded_points &coded, const block_pair *pairs,
                             const std::vector<uint8_t> &live);
 
-// Returns how many hits there are, which may be more than the card kept.
-int64_t find_hits(const sieve_card &card, const sieve_view &view, bool fine, const tiled_pairs &tiled);
+// It may count more hits than the card kept.
+sieve_tally find_hits(const sieve_card &card, const sieve_view &view, bool fine, const tiled_pairs &tiled);
 
 } // namespace mixkde
 

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <deque>
 #include <future>
+#include <stdexcept>
 #include <string>
 #include <utility>
 
@@ -28,6 +29,7 @@ struct pair_chunk {
 struct chunk_outcome {
     mixkde_status status = MIXKDE_OK;
     int64_t found = 0;
+    bool is_wrong = false;
     std::vector<point_pair> hits; // none if they overflowed
 };
 
@@ -81,7 +83,7 @@ class pair_dealer {
         }
     }
 
-    // A failure of the first card is that of the sieve.
+    // A failure of the first card is that of the sieve, and so is any card's wrong answer.
     mixkde_status run() {
         for (bool busy = true; busy || !waiting.empty();) {
             busy = false;
@@ -120,7 +122,9 @@ class pair_dealer {
                 card.reach.upload(own, request.reach, coded.n);
             card.pairs.upload(own, some, worker.chunk.count);
             const std::vector<uint8_t> live = prepare_sides(card, view, coded.fine, worker.chunk.count);
-            outcome.found = find_hits(card, view, coded.fine, join_into_tiles(plan, coded, some, live));
+            const sieve_tally tally = find_hits(card, view, coded.fine, join_into_tiles(plan, coded, some, live));
+            outcome.found = static_cast<int64_t>(tally.hits);
+            outcome.is_wrong = tally.wrong_products != 0;
             if (outcome.found <= plan.room)
                 outcome.hits = card.hits.fetched(own, outcome.found);
             else if (worker.chunk.count == 1)
@@ -144,6 +148,11 @@ class pair_dealer {
     // A chunk whose hits overflow is run again in smaller ones, and one that another card fails at is run on the rest.
     chunk_outcome collect(card_worker &worker) {
         chunk_outcome outcome = worker.outcome.get();
+        if (outcome.is_wrong) {
+            *request.disproved = true;
+            throw std::runtime_error("cuBLAS gave wrong products on device " +
+                                     std::to_string(worker.card->device.ordinal));
+        }
         if (!worker.card->device.has_integer_products)
             add_notice(device,
                        "cuBLAS does not multiply bytes on device " + std::to_string(worker.card->device.ordinal));

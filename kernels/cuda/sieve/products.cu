@@ -159,7 +159,7 @@ cublasStatus_t multiply(const work_lane &lane, const sieve_view &view, const cod
 
 } // namespace
 
-int64_t find_hits(const sieve_card &card, const sieve_view &view, bool fine, const tiled_pairs &tiled) {
+sieve_tally find_hits(const sieve_card &card, const sieve_view &view, bool fine, const tiled_pairs &tiled) {
     device_state &device = card.device;
     const auto across = static_cast<int32_t>(blocks_for(card.plan.longest, SQUARE));
     const auto grid_for = [across](int64_t pairs) { return dim3(static_cast<unsigned>(pairs), across * across); };
@@ -167,7 +167,7 @@ int64_t find_hits(const sieve_card &card, const sieve_view &view, bool fine, con
     int64_t first_loose = tiled.first_loose;
     sieve_tally tally{};
     if (!count)
-        return 0;
+        return tally;
     card.tally.upload(device, &tally, 1);
     card.listed.upload(device, tiled.listed.data(), count);
     for (size_t i = 0; i < tiled.tiles.size(); i++) {
@@ -192,9 +192,7 @@ int64_t find_hits(const sieve_card &card, const sieve_view &view, bool fine, con
                static_cast<int32_t>(first), across);
     wait_for(device.second);
     card.tally.download(device, &tally, 1);
-    if (tally.wrong_products)
-        throw device_error{MIXKDE_ERR_DEVICE, "cuBLAS gave wrong products"};
-    return static_cast<int64_t>(tally.hits);
+    return tally;
 }
 
 } // namespace mixkde
