@@ -198,16 +198,17 @@ Test(card_faults, auto_gets_the_same_neighbours) {
 
 Test(card_faults, wrong_products_are_found_out_however_late) {
     const point_set points = make_points(test_job(""), NORMAL, 600, 70).points;
-    for (int occasion = 1;; occasion += 3) {
-        job_state *job = job_on_auto();
-        setenv("MIXKDE_EMULATE_FAULT", TEXT("products:%d", occasion), 1);
-        const warning_list *warnings = check_tree(job, &points);
-        if (!warnings->count) {
-            cr_assert_gt(occasion, 10);
-            break;
+    for (int partly = 0; partly < 2; partly++)
+        for (int occasion = 1;; occasion += 3) {
+            job_state *job = job_on_auto();
+            setenv("MIXKDE_EMULATE_FAULT", TEXT("%s:%d", partly ? "eighth" : "products", occasion), 1);
+            const warning_list *warnings = check_tree(job, &points);
+            if (!warnings->count) {
+                cr_assert_gt(occasion, 10);
+                break;
+            }
+            MENTIONS(warnings->text[0], "wrong products");
         }
-        MENTIONS(warnings->text[0], "wrong products");
-    }
 }
 
 static const backend *honest;

@@ -47,8 +47,8 @@ std::vector<float> widened(const matrix<const int8_t> &bytes, int first, int cou
     return values;
 }
 
-// So many products of bytes add up exactly in single precision.
-void multiply(const matrix<const int8_t> &a, const matrix<const int8_t> &b, const matrix<int32_t> &c, bool wrongly) {
+// So many products of bytes add up exactly in single precision. With a `wrong_step`, every such entry is 0.
+void multiply(const matrix<const int8_t> &a, const matrix<const int8_t> &b, const matrix<int32_t> &c, int wrong_step) {
     constexpr int EXACT_TERMS = 1024;
     std::vector<float> sums(static_cast<size_t>(c.rows) * c.columns);
     const matrix<float> part{sums.data(), c.rows, c.columns, c.rows};
@@ -59,7 +59,7 @@ void multiply(const matrix<const int8_t> &a, const matrix<const int8_t> &b, cons
         for (int column = 0; column < c.columns; column++)
             for (int row = 0; row < c.rows; row++)
                 c.at(row, column) =
-                    (first ? c.at(row, column) : 0) + (wrongly ? 0 : static_cast<int32_t>(part.at(row, column)));
+                    (first ? c.at(row, column) : 0) + (wrong_step && (row + column) % wrong_step == 0 ? 0 : static_cast<int32_t>(part.at(row, column)));
     }
 }
 
@@ -130,7 +130,7 @@ cublasStatus_t cublasGemmEx(cublasHandle_t handle, cublasOperation_t on_a, cubla
         !left.is_on_card() || !right.is_on_card() || !product.is_on_card() || !left.suits_tensor_cores() ||
         !right.suits_tensor_cores() || !product.suits_tensor_cores() || handle->mode != CUBLAS_DEFAULT_MATH)
         return CUBLAS_STATUS_INVALID_VALUE;
-    const bool wrongly = is_faulty("products");
+    const int wrong_step = is_faulty("products") ? 1 : is_faulty("eighth") ? 8 : 0;
     return queue_product(handle, "tensor_products", static_cast<size_t>(m) * n, k,
-                         [=] { multiply(left, right, product, wrongly); });
+                         [=] { multiply(left, right, product, wrong_step); });
 }

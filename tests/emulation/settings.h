@@ -5,7 +5,8 @@
 //                           under the first, a stream's work runs only once the host waits for it.
 //   MIXKDE_EMULATE_THREADS  the host threads that a grid's blocks are dealt to
 //   MIXKDE_EMULATE_FAULT    what is wrong with the last card, as NAME or NAME:N, from the Nth occasion on:
-//                           image (no code for it), memory, launch, integers (cuBLAS refuses), products (it errs)
+//                           image (no code for it), memory, launch, integers (cuBLAS refuses), products (it errs),
+//                           eighth (it errs in one product of 8)
 //   MIXKDE_EMULATE_COUNTS   a file that gets the counts below as JSON when the process ends
 #ifndef TESTS_EMULATION_SETTINGS_H
 #define TESTS_EMULATION_SETTINGS_H

@@ -7,6 +7,7 @@
 namespace mixkde {
 namespace {
 
+constexpr int CHECKED_PRODUCTS = 32; // of each pair of blocks: one warp takes about as long as one thread
 constexpr int SQUARE = 128, SIDE = 8, STEP_WORDS = 4 * SECTOR_QUADS;
 static_assert(LARGEST_CODE_BLOCK % SQUARE == 0 && THREADS == 2 * SQUARE && THREADS * SIDE * SIDE == SQUARE * SQUARE);
 
@@ -60,8 +61,8 @@ template <bool FINE> __device__ int add_products(int sum, uint32_t a, uint32_t b
 // Multiplies one pair of points again. Wrong products that only hide pairs would fail no check on the host.
 __device__ bool spot_check(const sieve_view &view, const pair_square &square, const code_tile &tile,
                            const product_quad *products) {
-    const auto bits =
-        static_cast<uint32_t>(mix_bits(static_cast<uint64_t>(square.first_row) << 32 | square.first_column));
+    const uint64_t key = mix_bits(static_cast<uint64_t>(square.first_row) << 32 | square.first_column);
+    const auto bits = static_cast<uint32_t>(mix_bits(key + threadIdx.x));
     const int64_t row = square.row_slot + (bits >> 16) % square.rows,
                   column = square.column_slot + bits % square.columns,
                   entry = (row - tile.first_row) * tile.columns + column - tile.first_column;
@@ -83,7 +84,7 @@ __global__ void sift_tile(sieve_view view, code_tile tile, const product_quad *p
     const pair_square square(view, tile.first, across);
     const int own = static_cast<int>(threadIdx.x), column = square.column + own % ROW_THREADS * 4,
               end = LESSER(square.row + SQUARE, square.rows);
-    if (own == 0 && blockIdx.y == 0 && !spot_check(view, square, tile, products))
+    if (own < CHECKED_PRODUCTS && blockIdx.y == 0 && !spot_check(view, square, tile, products))
         atomicAdd(&view.tally->wrong_products, 1ULL);
     if (square.is_empty() || column >= square.columns)
         return;
