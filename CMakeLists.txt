@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(mixkde VERSION 1.0.0 LANGUAGES C CXX
+project(mixkde VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Exact clustering and kernel density estimates for the hidden groups of a mixture")
 
 set(MIXKDE_CUDA AUTO CACHE STRING "AUTO, ON, OFF, or EMULATE to run the CUDA kernels on the host for tests")
