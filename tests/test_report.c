@@ -177,3 +177,13 @@ Test(report, the_terminal_says_how_many_rows_were_scored) {
     SHELL(0, "mixkde fit " PENGUINS " " PENGUIN_OPTIONS " --truth sex");
     MENTIONS(read_file("stdout"), "among the 333 rows that have a true group");
 }
+
+/* Two rows have a wide gap from any group in most responses. */
+Test(report, a_tiny_group_does_not_make_noise_lead) {
+    SHELL(
+        0,
+        "awk 'BEGIN { for (i = 0; i < 600; i++) { for (k = 1; k < 30; k++) printf \"%%f,\", rand(); "
+        "print rand() + i %% 2 * 0.3 \",\" (i < 2 ? 2 : i %% 2) } }' >in; mixkde fit in --y 1:30 --labels 31 --out r");
+    SHELL(0, "mixkde fit in --y 1:30 --labels 31 | grep -A 1 'most clearly' | grep 'groups 1 and 2  30$'");
+    MENTIONS(read_file("r/report.html"), "<tbody><tr><th><a href=\"#y30\">");
+}

@@ -2,7 +2,9 @@
 #ifndef HOST_BASE_COMMON_H
 #define HOST_BASE_COMMON_H
 
+#include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <time.h>
 
 static inline double wall_seconds(void) {
@@ -26,6 +28,12 @@ static inline int unsafe_length(const char *text) {
     if (changes_direction(text))
         return c[0] == 0xE2 ? 3 : 2;
     return c[0] == 0xC2 && c[1] >= 0x80 && c[1] < 0xA0 ? 2 : c[0] < ' ' || c[0] == 0x7F;
+}
+
+/* The largest gap between two samples' distribution functions, less what chance reaches once in a hundred times
+ * (Smirnov 1939). By the gap alone, a small group would make noise look like a finding. */
+static inline double gap_past_chance(double gap, int64_t first_size, int64_t second_size) {
+    return gap - 1.63 * sqrt(1 / (double)first_size + 1 / (double)second_size);
 }
 
 #endif

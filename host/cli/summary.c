@@ -118,18 +118,25 @@ static void print_response(const mixkde_result *result, int32_t response, const 
 
 static void print_leading_responses(const mixkde_result *result, const char *const *names) {
     int32_t listed[LEADING_RESPONSES];
-    puts("\nResponses that part the groups most, by the largest gap between two distribution functions");
     for (int rank = 0; rank < LEADING_RESPONSES; rank++) {
         const mixkde_comparison *widest = NULL;
+        double most = 0;
         for (int32_t i = 0; i < result->comparison_count; i++) {
             const mixkde_comparison *pair = mixkde_result_comparison(result, i);
-            bool leads = pair->distance.estimate > (widest ? widest->distance.estimate : -1);
+            const double excess = gap_past_chance(pair->distance.estimate,
+                                                  mixkde_result_density(result, pair->response, pair->first)->size,
+                                                  mixkde_result_density(result, pair->response, pair->second)->size);
+            bool leads = excess > most;
             for (int earlier = 0; earlier < rank; earlier++)
                 leads &= pair->response != listed[earlier];
             widest = leads ? pair : widest;
+            most = leads ? excess : most;
         }
         if (!widest)
             return;
+        if (!rank)
+            puts("\nResponses that part the groups most clearly, with the largest gap between two distribution "
+                 "functions");
         listed[rank] = widest->response;
         printf("%5.2f  groups %d and %d  ", widest->distance.estimate, widest->first, widest->second);
         print_text(stdout, names[widest->response], 0);

@@ -6,13 +6,9 @@
 
 enum { SHOWN_GROUPS = 6 };
 
-static double gap_of(const ranked_response *ranked) {
-    return ranked->widest ? ranked->widest->distance.estimate : -1;
-}
-
 static int compare_gaps(const void *left, const void *right) {
     const ranked_response *a = left, *b = right;
-    return gap_of(a) != gap_of(b) ? (gap_of(a) < gap_of(b) ? 1 : -1) : a->response - b->response;
+    return a->excess != b->excess ? (a->excess < b->excess ? 1 : -1) : a->response - b->response;
 }
 
 static mixkde_status put_sparkline(const report_page *page, const response_view *view, int groups) {
@@ -35,7 +31,8 @@ static mixkde_status put_line(const report_page *page, const response_view *view
     put_text(page->html, "</a>");
     TRY(put_sparkline(page, view, groups));
     if (ranked->widest)
-        page_element(page, "td", "%.2f (%d and %d)", gap_of(ranked), ranked->widest->first, ranked->widest->second);
+        page_element(page, "td", "%.2f (%d and %d)", ranked->widest->distance.estimate, ranked->widest->first,
+                     ranked->widest->second);
     else if (groups > 1)
         table_share(page, NAN);
     double sd = 0;
@@ -49,11 +46,14 @@ static mixkde_status put_line(const report_page *page, const response_view *view
 void rank_responses(const fit_result *result, ranked_response *ranked) {
     const int32_t count = result->view.responses;
     for (int32_t r = 0; r < count; r++)
-        ranked[r] = (ranked_response){r, NULL};
+        ranked[r] = (ranked_response){r, NULL, -INFINITY};
     for (int32_t i = 0; i < result->view.comparison_count; i++) {
         const mixkde_comparison *pair = &result->comparisons[i];
-        if (pair->distance.estimate > gap_of(&ranked[pair->response]))
-            ranked[pair->response].widest = pair;
+        const double excess =
+            gap_past_chance(pair->distance.estimate, result_density(&result->view, pair->response, pair->first)->size,
+                            result_density(&result->view, pair->response, pair->second)->size);
+        if (excess > ranked[pair->response].excess)
+            ranked[pair->response] = (ranked_response){pair->response, pair, excess};
     }
     qsort(ranked, (size_t)count, sizeof *ranked, compare_gaps);
 }
@@ -62,7 +62,7 @@ mixkde_status page_response_overview(const report_page *page, const fit_result *
                                      const ranked_response *ranked) {
     const int32_t count = result->view.responses, groups = LESSER(result->view.groups, SHOWN_GROUPS);
     page_element(page, "h2", "The responses at a glance");
-    table_head(page, groups > 1 ? "Response|Densities|Largest gap (groups)" : "Response|Density");
+    table_head(page, groups > 1 ? "Response|Densities|Gap (groups)" : "Response|Density");
     for (int32_t g = 0; g < groups; g++)
         put_group_heading(page, result, g);
     table_body(page);
@@ -73,7 +73,9 @@ mixkde_status page_response_overview(const report_page *page, const fit_result *
     table_end(page);
     page_element(page, "small", "The density and mean of each %s.%s%s%s",
                  groups < result->view.groups ? "of the largest groups" : "group",
-                 groups > 1 ? " The gap is between two groups' distribution functions, from 0 to 1." : "",
+                 groups > 1 ? " The gap is between two groups' distribution functions, from 0 to 1. The pair and the "
+                              "order are by how far it passes what chance gives groups of those sizes."
+                            : "",
                  result->view.groups > COMPARED_GROUPS ? " Only the largest groups are compared." : "",
                  count > LISTED_RESPONSES || groups < result->view.groups ? " More is in summary.json." : "");
     return MIXKDE_OK;

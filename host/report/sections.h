@@ -22,6 +22,7 @@ void page_truth(const report_page *page, const fit_result *result);
 typedef struct ranked_response {
     int32_t response;
     const mixkde_comparison *widest; /* NULL if no two groups have values */
+    double excess;                   /* of its gap, over chance */
 } ranked_response;
 
 /* All the responses, those that part the groups most first. */
