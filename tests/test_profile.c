@@ -133,3 +133,9 @@ Test(profile, of_known_groups_warns_of_codes_and_shows_gaps_as_dashes) {
     MENTIONS(read_file("stderr"), "in k (-999)");
     LACKS(read_file("stdout"), "nan");
 }
+
+Test(profile, a_few_rows_make_no_trait_of_a_category) {
+    SHELL(0, "(echo t,town,a; for i in $(seq 200); do echo big,c$((i %% 5)),$((i %% 7)); done; "
+             "printf 'few,%%s,40\\n' u v w) >in; mixkde fit in --x town,a --y a --labels t");
+    MENTIONS(read_file("stdout"), "Group 2: high a.");
+}

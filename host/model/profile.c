@@ -9,8 +9,8 @@ enum { MOST_CELLS = 1 << 21, MOST_TRAITS = 3 };
 
 /* A trait puts a group this many standard deviations from the others: Cohen's (1988) medium effect. */
 static const double LEAST_EFFECT = 0.5;
-/* A category can be a trait if this share of the group has it. */
-static const double LEAST_SHARE = 0.25;
+/* A category can be a trait if this share of the group has it, and about so many rows. */
+static const double LEAST_SHARE = 0.25, LEAST_ROWS = 4.5;
 
 typedef struct group_trait {
     int32_t column, category; /* the category is -1 for numbers */
@@ -23,6 +23,7 @@ typedef struct profiling {
     int32_t groups;
     column_sums sums;
     double weights[PROFILED_GROUPS + 1];              /* of the last column's values: of all groups, and then of each */
+    int64_t rows[PROFILED_GROUPS + 1];                /* with a value in the last column of categories */
     group_trait traits[PROFILED_GROUPS][MOST_TRAITS]; /* by falling effect */
 } profiling;
 
@@ -57,6 +58,7 @@ static void describe_categories(profiling *work, double *shares, mixkde_profile 
     const row_groups *grouping = work->grouping;
     const int64_t count = profile->category_count;
     double *weights = memset(work->weights, 0, sizeof work->weights), between = 0, total = 0;
+    memset(work->rows, 0, sizeof work->rows);
     memset(shares, 0, (size_t)((work->groups + 1) * count) * sizeof *shares);
     for (int64_t row = 0; row < grouping->rows; row++) {
         const int64_t g = grouping->labels[row];
@@ -68,6 +70,7 @@ static void describe_categories(profiling *work, double *shares, mixkde_profile 
         shares[(int64_t)code] += weight;
         weights[g] += weight;
         weights[0] += weight;
+        work->rows[g] += weight > 0;
     }
     for (int64_t g = 0; g <= work->groups; g++)
         for (int64_t c = 0; c < count; c++) {
@@ -138,7 +141,7 @@ static group_trait trait_in(const profiling *work, const mixkde_profile *profile
     for (int32_t c = 0; profile->shares && c < profile->category_count; c++) {
         const double own = profile->shares[(int64_t)group * profile->category_count + c], all = profile->shares[c],
                      effect = (own - all) / sqrt(all * (1 - all)) / others;
-        if (own >= LEAST_SHARE && effect > trait.effect)
+        if (own >= LEAST_SHARE && own * (double)work->rows[group] > LEAST_ROWS && effect > trait.effect)
             trait = (group_trait){profile->column, c, effect, own};
     }
     return trait;
