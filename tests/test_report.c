@@ -115,7 +115,8 @@ Test(report, a_histogram_of_rounded_values_is_no_comb) {
     static const struct {
         double step, origin;
         int points;
-    } lattices[] = {{1, 0, 10}, {1, 1e9, 7}, {3, 1, 90}, {0.25, -3, 36}, {0.1, 0.3, 12}, {7, 0, 120}, {1.0 / 3, 1, 12}};
+    } lattices[] = {{1, 0, 10},  {1, 1e9, 7},      {3, 1, 90},       {0.25, -3, 36},  {0.1, 0.3, 12},
+                    {7, 0, 120}, {1.0 / 3, 1, 12}, {1.0 / 6, 1, 24}, {1.0 / 7, 1, 28}};
     double *y = NEW(double, N);
     for (int k = 0; k < COUNT_OF(lattices); k++) {
         const double step = lattices[k].step, origin = lattices[k].origin, length = step * lattices[k].points;

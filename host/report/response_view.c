@@ -106,7 +106,7 @@ static bool holds_most(value_lattice lattice, const double *values, int count) {
     int on = 0;
     for (int i = 0; i < count; i++) {
         const double place = (values[i] - lattice.origin) / lattice.step;
-        on += fabs(place - round(place)) < 0.05;
+        on += fabs(place - round(place)) < 0.07;
     }
     return on >= 0.9 * count;
 }
@@ -114,8 +114,8 @@ static bool holds_most(value_lattice lattice, const double *values, int count) {
 /* The coarsest lattice that holds most values, of those that step by the distance between two common neighbours. */
 static value_lattice find_lattice(const response_view *view) {
     const int64_t rows = view->result->rows;
-    double values[LATTICE_ROWS], lowest = NAN, previous = NAN, gap = INFINITY;
-    int count = 0;
+    double values[LATTICE_ROWS], common[LATTICE_ROWS], gap = INFINITY;
+    int count = 0, commons = 0;
     for (int64_t row = 0; row < rows; row += (rows / LATTICE_ROWS + 1) | 1) {
         values[count] = view->column[row * view->stride];
         count += values[count] >= view->x.low && values[count] <= view->x.high;
@@ -124,14 +124,16 @@ static value_lattice find_lattice(const response_view *view) {
     for (int first = 0, end = 0; first < count; first = end) {
         while (end < count && values[end] == values[first])
             end++;
-        if (end - first > count / 200) {
-            gap = fmin(gap, values[first] - previous);
-            previous = values[first];
-            lowest = fmin(lowest, previous);
-        }
+        if (end - first > count / 200)
+            common[commons++] = values[first];
     }
-    for (int parts = 1; parts <= 4 && isfinite(gap); parts++) { /* the whole span gives the step of rounded thirds */
-        const value_lattice lattice = {previous, (previous - lowest) / round((previous - lowest) / gap * parts)};
+    for (int i = 1; i < commons; i++)
+        gap = fmin(gap, common[i] - common[i - 1]);
+    for (int parts = 1; parts <= 4 && commons > 1; parts++) {
+        double steps = 0; /* the whole span over these gives the step of rounded thirds or sevenths */
+        for (int i = 1; i < commons; i++)
+            steps += round((common[i] - common[i - 1]) / gap * parts);
+        const value_lattice lattice = {common[commons - 1], (common[commons - 1] - common[0]) / steps};
         if (holds_most(lattice, values, count))
             return lattice;
     }
