@@ -76,3 +76,11 @@ def test_a_columns_name_is_not_the_column(name):
 
 def test_categorical_may_be_none():
     assert mixkde.fit(Y, labels=LABELS, categorical=None).to_dict("profile")["mean"].tolist() == [12.5, 2]
+
+
+@pytest.mark.filterwarnings("error:.*different indexes")
+@pytest.mark.parametrize("ids", [[0, 1, 2, 3], [7, 5, 9, 8]])
+def test_equal_indexes_of_two_types_agree(ids):
+    frame = pd.DataFrame({"id": ids, "a": [0, 1, 9, 10], "y": [1.0, 2, 5, 7]})
+    y = frame.convert_dtypes().set_index("id").y
+    assert mixkde.fit(frame.set_index("id")[["a"]], y, 2, method="single").means.tolist() == [1.5, 6]

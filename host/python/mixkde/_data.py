@@ -100,7 +100,7 @@ def _category_doubts(name: str, texts: list[str]) -> Iterator[str]:
 
 def _disagree(first: Any, second: Any) -> bool:
     """The index 0, 1, ... tells nothing about the rows, except beside a reordering of itself."""
-    if first.equals(second):
+    if first.equals(second) or first.astype(object).equals(second.astype(object)):  # int64 is not Int64
         return False
     plain = np.arange(len(first))
     for one, other in ((first, second), (second, first)):
