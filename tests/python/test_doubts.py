@@ -31,7 +31,7 @@ def test_a_sorted_x_gets_a_warning_and_a_reset_index_none(penguins):
     assert result.means[1] == pytest.approx(y[penguins.species == "Gentoo"].mean())
 
 
-@pytest.mark.parametrize("form", ["${}", "€{}.50", "-£{}", "(${}.75)", "US$ {}", "{}%", "1_{}"])
+@pytest.mark.parametrize("form", ["${}", "€{}.50", "-£{}", "(${}.75)", "US$ {}", "${}k", "{}%", "1_{}"])
 def test_badly_written_measurements_are_refused(form):
     x = pd.DataFrame({"price": [form.format(each) for each in (1, 1, 1, 2, 2, 2, 2)]})
     with pytest.raises(mixkde.InputError, match=r"price must hold real numbers.*plain numbers.*categorical="):
@@ -84,3 +84,10 @@ def test_equal_indexes_of_two_types_agree(ids):
     frame = pd.DataFrame({"id": ids, "a": [0, 1, 9, 10], "y": [1.0, 2, 5, 7]})
     y = frame.convert_dtypes().set_index("id").y
     assert mixkde.fit(frame.set_index("id")[["a"]], y, 2, method="single").means.tolist() == [1.5, 6]
+
+
+def test_bands_of_money_are_categories_and_a_mask_hides_no_underscore():
+    x = pd.DataFrame({"income": ["$0-10k"] * 3 + ["$20k+"] * 2})
+    assert mixkde.fit(x, groups=2, method="single").labels.tolist() == [1, 1, 1, 2, 2]
+    with pytest.raises(mixkde.InputError, match="1_1"):
+        mixkde.bandwidth(np.ma.array(["1_1", "1_2", "3"], mask=[0, 0, 1]))

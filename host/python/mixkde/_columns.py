@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mixkde._library import Floats, InputError, as_floats, as_matrix
 
 _MONEY = r"\(?-?[A-Z]{0,3}[$¢£¥\u20a0-\u20c0][+\-. ]*"
-_MEASUREMENT = re.compile(rf"[<>=~+\-\u2212. ]*(({_MONEY})?\d|nan$|inf$|$)", re.I)
+_MEASUREMENT = re.compile(rf"[<>=~+\-\u2212. ]*(\d|{_MONEY}\d[\d.,]*\)? *[A-Z]* *$|nan$|inf$|$)", re.I)
 _NUMBER = re.compile(rf"[+\-]?({_MONEY})?\.?\d[\d.,]*(e[+\-]?\d+)?[%)]?", re.I)
 
 

@@ -113,9 +113,9 @@ def _refuse_underscores(values: Any) -> None:
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """The array itself if it is contiguous float64. Masked and missing values become NaN."""
     try:
+        _refuse_underscores(values)
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
-        _refuse_underscores(values)
         if hasattr(values, "isna") and hasattr(values, "to_numpy"):
             floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
             holds_times = getattr(values, "dtype", floats.dtype).kind in "mM"  # whose gaps pandas makes numbers
