@@ -42,7 +42,8 @@ depends_on_other_rows <- function(term, variables, env) {
   tried <- unique(c(round(seq(1, NROW(whole), length.out = 4)), which.min(ranks), which.max(ranks)))
   differs <- function(rows) {
     part <- eval(term, lapply(variables, take_rows, rows), env)
-    !isTRUE(all.equal(comparable(take_rows(whole, rows)), comparable(part)))
+    pair <- list(comparable(take_rows(whole, rows)), comparable(part))
+    !all(is.na(unlist(pair))) && !isTRUE(all.equal(pair[[1]], pair[[2]])) # a lone NA may lose its type
   }
   # A term that fails on a few rows, as relevel() may, gives no wrong answer there.
   any(vapply(c(list(tried), tried), function(rows) isTRUE(try(differs(rows), silent = TRUE)), NA))

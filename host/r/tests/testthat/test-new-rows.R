@@ -37,3 +37,9 @@ test_that("a code is the same as an integer and as a double", {
   expect_identical(predict(two_groups(~ factor(code), list(code = codes)), list(code = c(1.2e7, 1e5))), 2:1)
   expect_identical(predict(two_groups(~ factor(code), list(code = codes + 0)), list(code = codes)), wanted)
 })
+
+test_that("a gap does not make a term seem to depend on the other rows", {
+  gapped <- transform(rows, a = replace(a, 1, NA))
+  fit <- mixkde(~ ifelse(a > 0, a, 0), gapped, 2, method = "kmeans")
+  expect_identical(expect_silent(predict(fit, gapped)), predict(fit))
+})
