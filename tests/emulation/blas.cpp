@@ -59,7 +59,8 @@ void multiply(const matrix<const int8_t> &a, const matrix<const int8_t> &b, cons
         for (int column = 0; column < c.columns; column++)
             for (int row = 0; row < c.rows; row++)
                 c.at(row, column) =
-                    (first ? c.at(row, column) : 0) + (wrong_step && (row + column) % wrong_step == 0 ? 0 : static_cast<int32_t>(part.at(row, column)));
+                    (first ? c.at(row, column) : 0) +
+                    (wrong_step && (row + column) % wrong_step == 0 ? 0 : static_cast<int32_t>(part.at(row, column)));
     }
 }
 
