@@ -24,9 +24,10 @@ Test(profile, equals_the_plain_sums_at_any_scale_and_offset) {
     double *noise = normal_values(1, (int64_t)N * D), *x = NEW(double, N *D), *weights = NEW(double, N);
     int32_t *labels = NEW(int32_t, N);
     for (int i = 0; i < N * D; i++) {
-        labels[i / D] = i / D % 6 / 3 + (i / D % 6 == 5);
-        weights[i / D] = 1 + i / D % 5;
-        noise[i] = i % 101 ? noise[i] + 0.3 * labels[i / D] * (i % D) : NAN;
+        const int row = i / D;
+        labels[row] = row % 6 / 3 + (row % 6 == 5);
+        weights[row] = 1 + row % 5;
+        noise[i] = i % 101 ? noise[i] + 0.3 * labels[row] * (i % D) : NAN;
         x[i] = noise[i] * scales[i % D] + offsets[i % D];
     }
     const mixkde_data data = {

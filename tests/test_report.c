@@ -72,7 +72,7 @@ Test(report, a_thinned_rug_is_a_fair_sample_and_says_so) {
     int phases[12] = {0};
     group_rug rug;
     for (int i = 0; i < N; i++)
-        y[i] = i % 7 ? i : NAN;
+        y[i] = i % 7 ? (double)i : NAN;
     const mixkde_data data = responses(y, N, 1, NULL);
     const fit_result *result = result_behind(fit_data(&data, "groups=1"));
     const response_view view = view_response(result, &data, 0);

@@ -38,7 +38,7 @@ Test(suspects, warnings_of_a_kind_are_merged_and_ranked) {
     int32_t *labels = NEW(int32_t, ROWS);
     for (int i = 0; i < ROWS * RESPONSES; i++) {
         labels[i / RESPONSES] = i / RESPONSES % 2;
-        y[i] = i % RESPONSES == RESPONSES - 1 && labels[i / RESPONSES] ? NAN : 1 + i / RESPONSES % 7;
+        y[i] = i % RESPONSES == RESPONSES - 1 && labels[i / RESPONSES] ? NAN : (double)(1 + i / RESPONSES % 7);
     }
     const mixkde_result *result = fit_data(&(mixkde_data){.size = sizeof(mixkde_data),
                                                           .rows = ROWS,

@@ -28,7 +28,7 @@ static mixkde_status store_categories(binary_stream *stream, mixkde_data *data) 
             ROOM_TO_LOAD(stream, lists[k], entries);
         for (int32_t c = 0; c < entries; c++)
             TRY(store_text(stream, &lists[k][c]));
-        TRY(expect(!entries || !lists[k][entries - 1]));
+        TRY(expect(!lists[k] || !lists[k][entries - 1]));
     }
     return MIXKDE_OK;
 }

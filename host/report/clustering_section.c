@@ -60,7 +60,7 @@ static void put_candidate(const report_page *page, const fit_result *result, int
 
 static void put_candidates(const report_page *page, const fit_result *result) {
     const mixkde_result *view = &result->view;
-    int32_t order[MOST_CANDIDATES];
+    int32_t order[MOST_CANDIDATES] = {0};
     for (int32_t i = 0; i < view->candidate_count; i++) {
         int32_t place = i;
         for (; place && view->candidates[order[place - 1]].score > view->candidates[i].score; place--)
