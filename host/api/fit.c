@@ -3,9 +3,9 @@
 #include "host/api/call.h"
 #include "host/api/options.h"
 #include "host/model/evaluate.h"
+#include "host/report/batch_summary.h"
 #include "host/report/destination.h"
 #include "host/report/result_files.h"
-#include "host/report/summary.h"
 
 static mixkde_status fit(job_state *job, const mixkde_data *data, mixkde_result **view) {
     fit_result *result;

@@ -8,9 +8,4 @@
 void put_summary(const fit_result *result, const mixkde_data *data, const mixkde_origin *origin, double write_seconds,
                  const output_set *outputs, text_sink *sink);
 
-/* As mixkde_batch_write. */
-mixkde_status write_batch(job_state *job, const char *const *inputs, const char *const *folders,
-                          const mixkde_result *const *results, const char *const *failures, int32_t count,
-                          const char *folder);
-
 #endif

@@ -118,6 +118,8 @@ typedef struct mixkde_options {
     const char *checkpoint;
 
     mixkde_wording wording; /**< mixkde_options_set does not set it */
+
+    int32_t keep_rows; /**< lets a model that MIXKDE_METHOD_AUTO chose hold fitted rows */
 } mixkde_options;
 
 /** Sets the defaults. Pass `sizeof *options`. */
