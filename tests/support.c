@@ -143,11 +143,21 @@ mixkde_result *predict_data(const mixkde_model *model, const mixkde_data *data, 
     return results[result_count++];
 }
 
-bool warned(const mixkde_result *result, const char *part) {
-    for (int32_t i = 0; i < result->warning_count; i++)
-        if (strstr(result->warnings[i], part))
-            return true;
-    return false;
+const mixkde_notice *noticed(const mixkde_result *result, const char *code) {
+    for (int32_t i = 0; i < result->notice_count; i++)
+        if (strcmp(result->notices[i].code, code) == 0)
+            return &result->notices[i];
+    return NULL;
+}
+
+bool warned(const mixkde_result *result, const char *code) {
+    return noticed(result, code) && noticed(result, code)->severity == MIXKDE_SEVERITY_WARNING;
+}
+
+notice_list *new_notices(void) {
+    notice_list *list = NEW(notice_list, 1);
+    list->pool = &test_pool;
+    return list;
 }
 
 void write_file(const char *path, const void *bytes, size_t size) {

@@ -54,7 +54,12 @@ mixkde_model *model_of(const mixkde_result *result, const mixkde_data *data);
 /* After a round through a file. */
 mixkde_model *reloaded(const mixkde_model *model);
 mixkde_result *predict_data(const mixkde_model *model, const mixkde_data *data, const char *settings);
-bool warned(const mixkde_result *result, const char *part);
+/* The result's first notice with this code, or NULL. */
+const mixkde_notice *noticed(const mixkde_result *result, const char *code);
+/* Whether it has one, and that is a warning. */
+bool warned(const mixkde_result *result, const char *code);
+/* An empty list, for a job. */
+notice_list *new_notices(void);
 
 void write_file(const char *path, const void *bytes, size_t size);
 void write_text(const char *path, const char *text);

@@ -74,7 +74,7 @@ Test(automatic, finds_each_shape_at_small_and_large_sizes) {
             const mixkde_result *result = fit_sample(make_sample(kind, n, 0, 1), "");
             cr_assert_leq(result->misclassification, 0.05, "shape %d, n %lld: %g by %s", kind, (long long)n,
                           result->misclassification, result->method);
-            cr_assert(result->reason && !warned(result, "No method"), "shape %d", kind);
+            cr_assert(result->reason && !warned(result, "unclear-groups"), "shape %d", kind);
         }
 }
 
@@ -95,7 +95,7 @@ Test(automatic, does_not_look_at_the_response) {
 Test(automatic, warns_when_there_is_no_structure) {
     for (int32_t d = 1; d <= 64; d *= 4) {
         const double *x = normal_values(3, 600 * (int64_t)d);
-        cr_assert(warned(fit_arrays(x, d, NULL, NULL, 600, "groups=2"), "No method finds"), "d %d", d);
+        cr_assert(warned(fit_arrays(x, d, NULL, NULL, 600, "groups=2"), "unclear-groups"), "d %d", d);
     }
     cr_assert_eq(fit_arrays(normal_values(3, 600), 2, NULL, NULL, 300, "groups=auto")->groups, 1);
 }
@@ -136,7 +136,7 @@ Test(automatic, refining_corrects_the_groups) {
 Test(automatic, refining_invents_no_difference_and_allows_for_dependence) {
     labelled_sample sample = touching_groups(0);
     const mixkde_result *same = fit_sample(sample, "refine");
-    cr_assert(warned(same, "little to go by"));
+    cr_assert(warned(same, "refine-uninformed"));
     NEAR(mixkde_result_density(same, 0, 1)->mean, mixkde_result_density(same, 0, 2)->mean, 0.2);
     sample = touching_groups(4);
     for (int64_t row = 0; row < sample.n; row++)

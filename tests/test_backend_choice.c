@@ -33,14 +33,14 @@ static mixkde_status wrong_pass(const kernel_run *run, point_search *search, nei
     return MIXKDE_OK;
 }
 
-static bool goes_to_gpu(int32_t n, int32_t d, const backend *cpu, const backend *gpu, warning_list *warnings) {
+static bool goes_to_gpu(int32_t n, int32_t d, const backend *cpu, const backend *gpu, notice_list *warnings) {
     job_state job;
     SCOPED_SEARCH(search);
     OK(job_start(&job, options_from("backend=auto threads=1"), &test_error));
     job.cpu = job.backend = cpu;
     job.gpu = gpu;
     job.gpu_tried = true;
-    job.warnings = warnings;
+    job.notices = warnings;
     OK(search_start(&job, &PLAIN_POINTS(normal_values(1, (int64_t)n * d), n, d, 10), SEARCH_ANY, &search));
     return search.engine == gpu;
 }
@@ -50,7 +50,7 @@ Test(backend_choice, only_large_quadratic_work_goes_to_a_gpu_that_is_faster_and_
     fast.search_open = counting_open;
     fast.search_all = fast_pass;
     backend slow = fast, wrong = fast;
-    warning_list *warnings = NEW(warning_list, 1);
+    notice_list *warnings = new_notices();
     slow.search_all = slow_pass;
     wrong.search_all = wrong_pass;
     cr_assert(goes_to_gpu(25000, 100, &slow, &fast, warnings));
@@ -59,5 +59,5 @@ Test(backend_choice, only_large_quadratic_work_goes_to_a_gpu_that_is_faster_and_
     cr_assert(!goes_to_gpu(200000, 5, &slow, &fast, warnings));
     cr_assert_eq(warnings->count, 0);
     cr_assert(!goes_to_gpu(25000, 100, &slow, &wrong, warnings));
-    MENTIONS(warnings->text[0], "disagreed");
+    MENTIONS(warnings->items[0].text, "disagreed");
 }

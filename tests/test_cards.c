@@ -35,14 +35,14 @@ static double *linkage_of(job_state *job, const point_set *points, mixkde_status
 }
 
 /* Returns the warnings. */
-static const warning_list *check_tree(job_state *job, const point_set *points) {
+static const notice_list *check_tree(job_state *job, const point_set *points) {
     mixkde_status status = MIXKDE_OK;
     const double *wanted = linkage_of(test_job("backend=cpu"), points, &status);
-    job->warnings = NEW(warning_list, 1);
+    job->notices = new_notices();
     const double *got = linkage_of(job, points, &status);
     OK(status);
     cr_assert_arr_eq(got, wanted, 4 * sizeof(double) * (size_t)points->n);
-    return job->warnings;
+    return job->notices;
 }
 
 SUITE(cards);
@@ -87,7 +87,7 @@ Test(cards, every_card_takes_part_and_one_that_fails_is_left_out) {
     for (int i = 0; i < COUNT_OF(faults); i++) {
         setenv("MIXKDE_EMULATE_FAULT", faults[i], 1);
         job_state *job = test_job("");
-        MENTIONS(check_tree(job, &points)->text[0], "device 2 was left out");
+        MENTIONS(check_tree(job, &points)->items[0].text, "device 2 was left out");
         cr_assert_eq(check_tree(job, &points)->count, 0, "%s: it was taken on again", faults[i]);
     }
 }
@@ -98,7 +98,7 @@ Test(cards, one_cards_notice_does_not_hide_anothers) {
     setenv("MIXKDE_EMULATE_FAULT", "image", 1);
     job_state *job = test_job("");
     write_message(job->gpu->device_notice(job->run.device), DEVICE_TEXT_BYTES, "an earlier one");
-    MENTIONS(check_tree(job, &points)->text[0], "an earlier one; device 2 was left out");
+    MENTIONS(check_tree(job, &points)->items[0].text, "an earlier one; device 2 was left out");
 }
 
 Test(cards, the_callers_card_stays_current) {
@@ -172,14 +172,14 @@ Test(card_faults, auto_gets_the_same_tree_whenever_the_card_fails) {
             unsetenv("MIXKDE_EMULATE_FAULT");
             job_state *job = job_on_auto();
             setenv("MIXKDE_EMULATE_FAULT", TEXT("%s:%d", kind ? "launch" : "memory", occasion), 1);
-            const warning_list *warnings = check_tree(job, &points);
+            const notice_list *warnings = check_tree(job, &points);
             cr_assert_eq(job->gpu_used, !warnings->count);
             if (job->gpu_used) {
                 cr_assert_gt(occasion, 20);
                 break;
             }
             cr_assert_eq(warnings->count, 1);
-            MENTIONS(warnings->text[0], kind ? "timed out" : "out of memory");
+            MENTIONS(warnings->items[0].text, kind ? "timed out" : "out of memory");
             cr_assert_str_empty(test_error.message);
         }
 }
@@ -188,12 +188,12 @@ Test(card_faults, auto_gets_the_same_neighbours) {
     job_state *job = job_on_auto();
     const point_set points = make_points(job, NORMAL, 400, 40).points;
     neighbour_table wanted, got;
-    job->warnings = NEW(warning_list, 1);
+    job->notices = new_notices();
     OK(find_neighbours(test_job("backend=cpu"), &test_pool, &points, 5, &wanted));
     setenv("MIXKDE_EMULATE_FAULT", "memory:8", 1);
     OK(find_neighbours(job, &test_pool, &points, 5, &got));
     cr_assert_arr_eq(got.row, wanted.row, sizeof *got.row * 400 * 5);
-    MENTIONS(job->warnings->text[0], "out of memory");
+    MENTIONS(job->notices->items[0].text, "out of memory");
 }
 
 Test(card_faults, wrong_products_are_found_out_however_late) {
@@ -202,12 +202,12 @@ Test(card_faults, wrong_products_are_found_out_however_late) {
         for (int occasion = 1;; occasion += 3) {
             job_state *job = job_on_auto();
             setenv("MIXKDE_EMULATE_FAULT", TEXT("%s:%d", partly ? "eighth" : "products", occasion), 1);
-            const warning_list *warnings = check_tree(job, &points);
+            const notice_list *warnings = check_tree(job, &points);
             if (!warnings->count) {
                 cr_assert_gt(occasion, 10);
                 break;
             }
-            MENTIONS(warnings->text[0], "wrong products");
+            MENTIONS(warnings->items[0].text, "wrong products");
         }
 }
 
@@ -238,7 +238,7 @@ Test(card_faults, the_host_finds_out_a_sieve_that_lies) {
         lying->sieve = lying_sieve;
         job->gpu = lying;
         hides_pairs = trial;
-        MENTIONS(check_tree(job, &points)->text[0], hides_pairs ? "missed pairs" : "broke its bound");
+        MENTIONS(check_tree(job, &points)->items[0].text, hides_pairs ? "missed pairs" : "broke its bound");
     }
 }
 
@@ -297,7 +297,7 @@ Test(card_faults, without_integer_products_the_tree_is_the_same) {
     job_state *job = test_job("");
     const point_set points = make_points(job, NORMAL, 600, 70).points;
     setenv("MIXKDE_EMULATE_FAULT", "integers:9", 1);
-    MENTIONS(check_tree(job, &points)->text[0], "does not multiply bytes");
+    MENTIONS(check_tree(job, &points)->items[0].text, "does not multiply bytes");
 }
 
 Test(card_faults, an_old_failure_is_not_blamed) {

@@ -90,7 +90,7 @@ Test(checkpoint, a_second_tree_spares_that_of_the_first) {
 
 Test(checkpoint, never_replaces_another_file_or_fails_the_tree) {
     write_text("notes", "mine");
-    finish_fit(normal_values(1, (int64_t)N * D), "notes", "could not be saved");
+    finish_fit(normal_values(1, (int64_t)N * D), "notes", "checkpoint-failed");
     cr_assert_str_eq(read_file("notes"), "mine");
 }
 

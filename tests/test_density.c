@@ -205,7 +205,8 @@ Test(density, awkward_values_warn_and_still_give_a_density) {
             }
             NEAR(density->zero_share, kind == 2 ? 0.8 : 0, 1e-15);
             NEAR(integral, 1, 1e-3);
-            cr_assert(warned(result, kind == 2 ? "pile of zeros" : "--bandwidth") ||
+            cr_assert((kind == 2 ? noticed(result, "pile-of-zeros") : noticed(result, "bandwidth-guarded")) ||
+                          warned(result, "bandwidth-borrowed") || warned(result, "bandwidth-rule-failed") ||
                           (kind == 1 && density->bandwidth > 0.5),
                       "kind %d", kind);
             if (kind == 3 || kind == 4)

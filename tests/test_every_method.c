@@ -112,8 +112,7 @@ Test(every_method, a_far_row_stays_unassigned_unless_attached) {
             ((double *)each.fresh.x)[each.d] = -1.7e308;
             const mixkde_result *far = predict_data(model, &each.fresh, "memberships");
             cr_assert_eq(far->unassigned, attach || method == MIXKDE_METHOD_KMEANS ? 0 : 2, "%s", each.name);
-            cr_assert(warned(far, "outside the fitted range") && !isnan(far->memberships[each.groups]), "%s",
-                      each.name);
+            cr_assert(warned(far, "outside-fitted-range") && !isnan(far->memberships[each.groups]), "%s", each.name);
         }
 }
 

@@ -18,14 +18,14 @@ Test(methods, single_linkage_agrees_with_hclust) {
     const mixkde_result *three =
         fit_arrays(penguin_column("3:5", NULL, &n), 3, NULL, NULL, n, "groups=3 method=single standardize");
     NEAR((double)mixkde_result_group(three, 1)->size, 218, 0);
-    cr_assert(warned(three, "only 1 row") && warned(three, "--method robust"));
+    cr_assert(warned(three, "tiny-group") && noticed(three, "tiny-group")->figures[0] == 1);
 }
 
 Test(methods, ties_and_constant_columns_warn) {
     const double x[] = {0, 7, 1, 7, 2, 7, 3, 7};
     test_job("");
     const mixkde_result *result = fit_arrays(x, 2, NULL, NULL, 4, "groups=2 method=single standardize");
-    cr_assert(warned(result, "equal length") && warned(result, "constant"));
+    cr_assert(warned(result, "tied-cut") && noticed(result, "constant-covariates"));
     NEAR(result->tree_weight, 3 / sqrt(5.0 / 3), 1e-15);
 }
 

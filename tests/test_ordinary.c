@@ -35,7 +35,7 @@ Test(ordinary, a_gap_that_dwarfs_the_other_covariates_is_real) {
     for (int64_t row = 0; row < data.rows; row++)
         ((double *)data.x)[2 * row] = 20 * data.truth[row];
     const mixkde_result *result = fit_data(&data, "groups=auto");
-    cr_assert(result->groups == 2 && result->misclassification == 0 && warned(result, "along the values of column 1"));
+    cr_assert(result->groups == 2 && result->misclassification == 0 && warned(result, "groups-follow-levels"));
 }
 
 Test(ordinary, repeated_rows_add_no_groups) {
@@ -85,7 +85,7 @@ Test(ordinary, a_small_far_group_is_found_and_robust_warns_of_it) {
         const mixkde_result *result = fit_data(&data, "groups=2");
         cr_assert(result->misclassification == 0 && isnan(result->tree_weight), "d %d", d);
         if (d == 2)
-            cr_assert(warned(fit_data(&data, "groups=2 method=robust"), "leaves out 15 rows"));
+            cr_assert(noticed(fit_data(&data, "groups=2 method=robust"), "branch-left-out")->figures[0] == 15);
     }
 }
 
@@ -115,7 +115,7 @@ Test(ordinary, stability_tells_a_real_group_from_an_arbitrary_one) {
     const mixkde_data data = two_groups(900, 3, 12, 9);
     const mixkde_result *right = fit_data(&data, "groups=2"), *split = fit_data(&data, "groups=5");
     cr_assert(mixkde_result_group(right, 2)->stability == 1 && right->warning_count == 0);
-    cr_assert(warned(split, "Some groups change"));
+    cr_assert(warned(split, "unstable-groups"));
     cr_assert(isnan(mixkde_result_group(fit_data(&data, "groups=2 method=kmeans"), 1)->stability));
 }
 
@@ -123,7 +123,7 @@ Test(ordinary, spectral_warns_of_a_graph_in_pieces) {
     const mixkde_data data = two_groups(300, 2, 0, 10);
     for (int64_t row = 0; row < data.rows; row++)
         ((double *)data.x)[2 * row] += 30.0 * (double)(row % 3);
-    cr_assert(warned(fit_data(&data, "groups=2 method=spectral"), "3 separate pieces"));
+    cr_assert(noticed(fit_data(&data, "groups=2 method=spectral"), "graph-in-pieces")->figures[0] == 3);
     cr_assert_eq(fit_data(&data, "groups=3 method=spectral")->warning_count, 0);
 }
 
@@ -132,7 +132,7 @@ Test(ordinary, rounding_noise_is_a_constant_column) {
     for (int64_t row = 0; row < data.rows; row++)
         ((double *)data.x)[2 * row + 1] = row % 2 ? 0.3 : nextafter(0.3, 1);
     const mixkde_result *result = fit_data(&data, "groups=2 standardize method=single");
-    cr_assert(result->misclassification == 0 && warned(result, "constant covariate"));
+    cr_assert(result->misclassification == 0 && noticed(result, "constant-covariates"));
 }
 
 Test(ordinary, cosine_sees_only_directions) {
@@ -141,7 +141,7 @@ Test(ordinary, cosine_sees_only_directions) {
     for (int64_t i = 0; i < 3 * data.rows; i++)
         x[i] = (x[i] + (i % 3 == 1 ? 20 : 0)) * (i < 3 ? 0 : pow(10, 100.0 * (double)(i / 3 % 7 - 3)));
     const mixkde_result *result = fit_data(&data, "groups=2 metric=cosine");
-    cr_assert(result->misclassification == 0 && result->labels[0] == MIXKDE_DROPPED && warned(result, "all zeros"));
+    cr_assert(result->misclassification == 0 && result->labels[0] == MIXKDE_DROPPED && warned(result, "no-direction"));
     cr_assert_arr_eq(predict_data(reloaded(model_of(result, &data)), &data, "")->labels, result->labels,
                      300 * sizeof(int32_t));
     const mixkde_result *chord =

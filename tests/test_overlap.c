@@ -121,7 +121,7 @@ Test(overlap, without_a_model_it_falls_back_and_says_so) {
     const mixkde_result *result = fit_mixture(sample, "");
     NEAR(result->misclassification, 0, 0.02);
     cr_assert_str_eq(result->estimator, "two-step");
-    cr_assert(warned(result, "no model fits") && !result->includes_clustering_error);
+    cr_assert(warned(result, "overlap-uncorrected") && !result->includes_clustering_error);
     const mixkde_data labelled = {.size = sizeof labelled, .rows = sample.n, .labels = sample.truth};
     REFUSED(mixkde_fit(&labelled, options_from("estimator=corrected"), &(mixkde_result *){NULL}, &test_error),
             "as known");
@@ -242,7 +242,7 @@ Test(overlap, too_many_groups_to_refine_are_still_corrected) {
         sample.x[2 * row + 1] += 40.0 * (double)(1 + row % 32);
     const mixkde_result *plain = fit_arrays(sample.x, 2, sample.y, NULL, sample.n, "groups=34"),
                         *refined = fit_arrays(sample.x, 2, sample.y, NULL, sample.n, "groups=34 refine");
-    cr_assert(warned(refined, "at most 32 groups"));
+    cr_assert(warned(refined, "refine-too-many-groups"));
     cr_assert_str_eq(refined->estimator, "corrected");
     for (int32_t group = 1; group <= 34; group++)
         NEAR(mixkde_result_density(refined, 0, group)->mean, mixkde_result_density(plain, 0, group)->mean, 0);
@@ -257,7 +257,7 @@ Test(overlap, refining_by_neighbours_stops_where_the_response_depends_on_the_cov
     for (int64_t row = 0; row < sample.n; row++)
         sample.y[row] += 2 * sin(0.5 * sample.x[2 * row]);
     const mixkde_result *refined = fit_mixture(sample, "refine");
-    cr_assert(warned(refined, "left them as they were"));
+    cr_assert(warned(refined, "refine-would-mislead"));
     cr_assert_arr_eq(refined->labels, plain->labels, (size_t)sample.n * sizeof *plain->labels);
 }
 

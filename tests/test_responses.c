@@ -33,7 +33,7 @@ Test(responses, the_survival_curve_is_kaplan_and_meiers) {
     NEAR(density->beyond, 0.448, 5e-4);
     NEAR(integral_of(density), 0.552, 1e-3);
     NEAR(density->mean, 23.287, 1e-3); /* the area under the curve */
-    cr_assert(density->quantiles[2] == 23 && isnan(density->quantiles[3]) && warned(result, "45% lie beyond"));
+    cr_assert(density->quantiles[2] == 23 && isnan(density->quantiles[3]) && noticed(result, "mass-beyond"));
     double found[2];
     OK(mixkde_result_quantile(result, &data, 0, 1, (const double[]){0.5, 0.6}, 2, found, &test_error));
     cr_assert(found[0] > 20 && found[0] < 25 && isnan(found[1]));

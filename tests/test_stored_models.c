@@ -39,9 +39,9 @@ Test(stored_models, any_damage_is_refused) {
     *(char *)memmem(bytes, size, "nearest centre", 14) = 'N';
     seal(bytes, size);
     REFUSED(load_bytes(bytes, size), "'Nearest centre', which this mixkde lacks");
-    bytes[8] = 2;
+    bytes[8] = 99;
     seal(bytes, size);
-    REFUSED(load_bytes(bytes, size), "format 2");
+    REFUSED(load_bytes(bytes, size), "format 99");
     SHELL(2, "mixkde predict " PENGUINS " m");
     MENTIONS(read_file("stderr"), "not a mixkde model");
 }
@@ -140,7 +140,7 @@ Test(stored_models, a_fit_without_names_takes_positions) {
     mixkde_model *model = NULL;
     OK(mixkde_model_load("m", NULL, &model, &test_error));
     const mixkde_data data = {.size = sizeof data, .rows = 1, .x = (const double[]){190, 18}, .x_columns = 2};
-    cr_assert(warned(predict_data(model, &data, ""), "as its column 5, column 4"));
+    MENTIONS(noticed(predict_data(model, &data, ""), "columns-by-position")->text, "as its column 5, column 4");
     mixkde_model_free(model);
 }
 

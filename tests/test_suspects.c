@@ -23,59 +23,31 @@ Test(suspects, codes_for_a_missing_value) {
                                        {19.99, 29.99, 99.99}, {0, 998, 999},     {0, 1, -1},     {1, 1, -1},
                                        {-7, 7, -9},           {5, 20, -123},     {20, 60, 88},   {0, 6e4, 65535}};
     for (int i = 0; i < COUNT_OF(codes); i++)
-        cr_expect(warned(fit_with_code(codes[i][0], codes[i][1], codes[i][2]),
-                         TEXT("give --missing %s.", in_full(codes[i][2]).text)),
-                  "code %d", i);
+        cr_expect(warned(fit_with_code(codes[i][0], codes[i][1], codes[i][2]), "possible-code"), "code %d", i);
     for (int i = 0; i < COUNT_OF(values); i++)
-        cr_expect_not(warned(fit_with_code(values[i][0], values[i][1], values[i][2]), "--missing"), "value %d", i);
-}
-
-Test(suspects, warnings_of_a_kind_are_merged_and_ranked) {
-    enum { RESPONSES = 70 };
-    static const char *const given[] = {"In column a, '?' was read as a category.", "The header is odd.",
-                                        "In column b, c, 'n.a.' was read as a category."};
-    double *y = NEW(double, ROWS *RESPONSES);
-    int32_t *labels = NEW(int32_t, ROWS);
-    for (int i = 0; i < ROWS * RESPONSES; i++) {
-        labels[i / RESPONSES] = i / RESPONSES % 2;
-        y[i] = i % RESPONSES == RESPONSES - 1 && labels[i / RESPONSES] ? NAN : (double)(1 + i / RESPONSES % 7);
-    }
-    const mixkde_result *result = fit_data(&(mixkde_data){.size = sizeof(mixkde_data),
-                                                          .rows = ROWS,
-                                                          .y = y,
-                                                          .y_columns = RESPONSES,
-                                                          .labels = labels,
-                                                          .warnings = given,
-                                                          .warning_count = COUNT_OF(given)},
-                                           "");
-    cr_assert_eq(result->warning_count, MOST_WARNINGS);
-    cr_assert_eq(result->digest_count, 5);
-    cr_assert_str_eq(result->digest[0], given[1]);
-    cr_assert_str_eq(result->digest[1], "In column a, '?' was read as a category. Likewise for b, c.");
-    MENTIONS(result->digest[2], "70, group 2: there are no values");
-    MENTIONS(result->digest[3], "70 is missing in 200 of 400 rows");
-    MENTIONS(result->digest[4],
-             "Likewise for 1, group 2; 2, group 1; 2, group 2; 3, group 1; 3, group 2; and 133 more.");
+        cr_expect_not(warned(fit_with_code(values[i][0], values[i][1], values[i][2]), "possible-code"), "value %d", i);
 }
 
 Test(suspects, several_codes_in_one_column) {
-    cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, -9, -8, 3, -2}, NULL, 6, "groups=1"), "--missing -9."));
-    cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, 96, 99, 3}, NULL, 5, "groups=1"), "--missing 99."));
-    cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, 999, -999, 3}, NULL, 5, "groups=1"), "--missing -999,999."));
-    cr_assert_not(warned(fit_arrays(NULL, 0, (double[]){96, 97, 98, 99, 100}, NULL, 5, "groups=1"), "--missing"));
-    cr_assert_not(warned(fit_arrays(NULL, 0, (double[]){-2, -1, 0, 1, 2}, NULL, 5, "groups=1"), "--missing"));
+    cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, -9, -8, 3, -2}, NULL, 6, "groups=1"), "possible-code"));
+    cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, 96, 99, 3}, NULL, 5, "groups=1"), "possible-code"));
+    cr_assert(warned(fit_arrays(NULL, 0, (double[]){1, 5, 999, -999, 3}, NULL, 5, "groups=1"), "possible-code"));
+    cr_assert_not(warned(fit_arrays(NULL, 0, (double[]){96, 97, 98, 99, 100}, NULL, 5, "groups=1"), "possible-code"));
+    cr_assert_not(warned(fit_arrays(NULL, 0, (double[]){-2, -1, 0, 1, 2}, NULL, 5, "groups=1"), "possible-code"));
 }
 
 Test(suspects, one_code_among_many_rows_of_a_covariate) {
     enum { MANY = 100000 };
     double *x = normal_values(1, 3 * MANY);
     x[3 * (MANY - 7) + 2] = 9999;
-    cr_assert(warned(fit_arrays(x, 3, NULL, NULL, MANY, "groups=2 method=kmeans restarts=1"), "column 3 (9999)"));
+    cr_assert(warned(fit_arrays(x, 3, NULL, NULL, MANY, "groups=2 method=kmeans restarts=1"), "possible-code"));
 }
 
 Test(suspects, dates_written_as_numbers) {
-    cr_assert(warned(fit_arrays(NULL, 0, (double[]){20231230, 20240102, NAN, 20240215}, NULL, 4, "groups=1"), "dates"));
-    cr_assert_not(warned(fit_arrays(NULL, 0, (double[]){20231230, 20241302, 20240215}, NULL, 3, "groups=1"), "dates"));
+    cr_assert(warned(fit_arrays(NULL, 0, (double[]){20231230, 20240102, NAN, 20240215}, NULL, 4, "groups=1"),
+                     "dates-as-numbers"));
+    cr_assert_not(
+        warned(fit_arrays(NULL, 0, (double[]){20231230, 20241302, 20240215}, NULL, 3, "groups=1"), "dates-as-numbers"));
 }
 
 Test(suspects, units_that_drown_the_other_covariates) {
@@ -91,17 +63,17 @@ Test(suspects, units_that_drown_the_other_covariates) {
                  "groups that lie apart are no fault");
     for (int64_t i = 1; i < 4 * ROWS; i += 2)
         x[i] *= i % 4 == 1 ? 2000 : 1500;
-    cr_assert(warned(fit_arrays(x, 4, NULL, NULL, ROWS, "groups=2"), "of column 2, column 4 is"));
+    cr_assert(warned(fit_arrays(x, 4, NULL, NULL, ROWS, "groups=2"), "units-drown"));
     for (int64_t row = 0; row < ROWS; row++)
         x[4 * row] *= 100;
-    cr_assert(warned(fit_arrays(x, 4, NULL, NULL, ROWS, "groups=2"), "--standardize"), "most covariates may be large");
+    cr_assert(warned(fit_arrays(x, 4, NULL, NULL, ROWS, "groups=2"), "units-drown"), "most covariates may be large");
     x = normal_values(3, 2 * ROWS);
     for (int64_t row = 0; row < ROWS; row++) {
         x[2 * row] *= 15;
         x[2 * row + 1] += 6.0 * (double)(row % 2);
     }
     for (int groups = 2; groups <= 5; groups++)
-        cr_assert(warned(fit_arrays(x, 2, NULL, NULL, ROWS, TEXT("groups=%d method=kmeans", groups)), "--standardize"));
+        cr_assert(warned(fit_arrays(x, 2, NULL, NULL, ROWS, TEXT("groups=%d method=kmeans", groups)), "units-drown"));
 }
 
 Test(suspects, a_response_that_is_also_a_covariate) {
@@ -109,17 +81,4 @@ Test(suspects, a_response_that_is_also_a_covariate) {
     MENTIONS(read_file("stderr"), "also a covariate: flipper_length_mm.");
     SHELL(0, "mixkde fit " PENGUINS " --x 3:5 --y 6 --groups 3 --standardize");
     LACKS(read_file("stderr"), "also a covariate");
-}
-
-Test(suspects, a_merged_warning_leads_with_the_gravest_case) {
-    enum { N = 200, RESPONSES = 8 };
-    static const int missing[RESPONSES] = {12, 1, 2, 3, 4, 5, 30, 190};
-    double *y = normal_values(1, (int64_t)N * RESPONSES);
-    for (int i = 0; i < N * RESPONSES; i++)
-        y[i] = i / RESPONSES < missing[i % RESPONSES] ? NAN : y[i];
-    const mixkde_data data = {.size = sizeof data, .rows = N, .y = y, .y_columns = RESPONSES};
-    cr_assert_str_eq(
-        fit_data(&data, "groups=1 bandwidth=1")->digest[0],
-        "8 is missing in 190 of 200 rows, which are left out of its densities. Likewise for 7 (30); 1 (12); "
-        "6 (5); 5 (4); 4 (3); and 2 more.");
 }

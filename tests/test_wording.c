@@ -5,22 +5,24 @@
 SUITE(wording);
 
 Test(wording, options_take_the_form_of_the_language) {
-    static const char *const cases[][3] = {
-        {"try --method auto or --method robust.", "try `method=\"auto\"` or `method=\"robust\"`.",
-         "try `method = \"auto\"` or `method = \"robust\"`."},
-        {"--groups is 3; Try --groups 2, another --method or --standardize.",
-         "`groups` is 3; Try `groups=2`, another `method` or `standardize=True`.",
-         "`groups` is 3; Try `groups = 2`, another `method` or `standardize = TRUE`."},
-        {"Leave it out of --x.", "Leave it out of `x`.", "Leave it out of the covariates."},
-        {"give --missing -999.", "put NaN in place of -999.", "put NA in place of -999."},
-        {"column a--x, --xy or --log_2; run `mixkde devices --test`", NULL, NULL}};
+    static const char *const cases[][4] = {
+        {"try {method=auto} or {groups=%d}.", "try --method auto or --groups %d.",
+         "try `method=\"auto\"` or `groups=%d`.", "try `method = \"auto\"` or `groups = %d`."},
+        {"{groups} is 3; try {keep-rows=on}", "--groups is 3; try --keep-rows", "`groups` is 3; try `keep_rows=True`",
+         "`groups` is 3; try `keep_rows = TRUE`"},
+        {"Leave it out of {x}.", "Leave it out of --x.", "Leave it out of `x`.", "Leave it out of the covariates."},
+        {"make it {empty|None|NA}", "make it empty", "make it None", "make it NA"}};
     for (int i = 0; i < COUNT_OF(cases); i++)
         for (mixkde_wording wording = 0; wording <= MIXKDE_WORDING_R; wording++) {
-            char message[200];
-            write_message(message, sizeof message, "%s", cases[i][0]);
-            reword(message, sizeof message, wording);
-            cr_expect_str_eq(message, cases[i][wording] ? cases[i][wording] : cases[i][0]);
+            const spelt_text spelling = spelt(wording, cases[i][0]);
+            cr_expect_str_eq(spelling.text, cases[i][1 + wording]);
         }
+}
+
+Test(wording, a_users_text_is_left_as_it_is) {
+    mixkde_options *options = options_from("");
+    options->wording = MIXKDE_WORDING_PYTHON;
+    REFUSED(mixkde_options_set(options, "kernel", "{x} --grid", &test_error), "`kernel` does not know '{x} --grid'");
 }
 
 Test(wording, errors_and_warnings_follow_the_options) {
@@ -36,6 +38,6 @@ Test(wording, errors_and_warnings_follow_the_options) {
     MENTIONS(choice.warning, "Set `bandwidth`");
     options->groups = 1;
     OK(mixkde_fit(&data, options, &result, &test_error));
-    cr_assert(warned(result, "Set `bandwidth`"));
+    MENTIONS(noticed(result, "bandwidth-borrowed")->text, "Set `bandwidth`");
     mixkde_result_free(result);
 }

@@ -1,7 +1,6 @@
 #include "host/api/call.h"
 
 #include "host/api/options.h"
-#include "host/base/wording.h"
 #include "host/devices/gpu.h"
 
 #include <mixkde/team.h>
@@ -21,10 +20,11 @@ static mixkde_status choose_cpu(job_state *job) {
 }
 
 mixkde_status job_start(job_state *job, const mixkde_options *options, mixkde_error *error) {
-    *job = (job_state){.error = error, .stage = "starting", .output_option = "--out"};
+    *job = (job_state){.error = error, .stage = "starting"};
     if (error)
         error->message[0] = '\0';
     TRY(adopt_options(&job->options, options, error));
+    job->output_option = job->options.wording == MIXKDE_WORDING_COMMAND ? "--out" : "folder";
     job->run = (kernel_run){.threads = job->options.threads ? job->options.threads : omp_get_max_threads(),
                             .advance = job_advance,
                             .user = job};
@@ -38,7 +38,7 @@ mixkde_status job_start(job_state *job, const mixkde_options *options, mixkde_er
         write_message(rank, sizeof rank, " on rank %d", job->options.team->rank);
     if (gpu_open(job, text) != MIXKDE_OK)
         return FAIL(job, MIXKDE_ERR_DEVICE,
-                    "the CUDA back end cannot be used%s: %s. Use --backend cpu or --backend auto", rank, text);
+                    "the CUDA back end cannot be used%s: %s. Use {backend=cpu} or {backend=auto}", rank, text);
     job->backend = job->gpu;
     job->gpu_used = true;
     return MIXKDE_OK;
@@ -53,13 +53,11 @@ mixkde_status job_finish(job_state *job, mixkde_status status) {
             set_message(job->error, "a check failed while %s and gave no reason, which is a fault in mixkde",
                         job->stage);
         else if (*fault)
-            set_message(job->error, "the GPU failed while %s: %s. Try --backend cpu", job->stage, fault);
+            job_explain(job, "the GPU failed while %s: %s. Try {backend=cpu}", job->stage, fault);
         else
             set_message(job->error, "out of memory while %s; free some memory, or use fewer rows or columns",
                         job->stage);
     }
-    if (status != MIXKDE_OK && job->error)
-        reword(job->error->message, sizeof job->error->message, job->options.wording);
     if (job->gpu)
         job->gpu->device_close(job->run.device);
     job->gpu = NULL;

@@ -1,6 +1,5 @@
 /* The public functions on one sample. */
 #include "host/api/call.h"
-#include "host/base/wording.h"
 #include "host/density/bandwidth.h"
 #include "host/density/log_scale.h"
 #include "host/density/response.h"
@@ -16,9 +15,7 @@ static mixkde_status choose(job_state *job, memory_pool *pool, const double *y, 
     TRY(require_positive(job, y, n, 1, "y", false));
     TRY(prepare_response(job, pool, &response));
     *sample = response.smoothed;
-    TRY(choose_bandwidth(&smoothing, pool, sample, NULL, choice));
-    reword(choice->warning, sizeof choice->warning, job->options.wording);
-    return MIXKDE_OK;
+    return choose_bandwidth(&smoothing, pool, sample, NULL, choice);
 }
 
 static mixkde_status choose_and_estimate(job_state *job, const double *y, int64_t n, const double *t, int64_t count,

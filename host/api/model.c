@@ -36,7 +36,7 @@ const mixkde_model_info *mixkde_model_describe(const mixkde_model *model) {
 static mixkde_status save(job_state *job, const mixkde_model *model, const char *path) {
     SCOPED_OUTPUTS(outputs, job);
     text_sink *sink;
-    job->output_option = "--save";
+    job->output_option = job->options.wording == MIXKDE_WORDING_COMMAND ? "--save" : "path";
     TRY(job_stage(job, "saving the model"));
     TRY(outputs_add_alone(&outputs, path, MODEL_KIND, &sink));
     TRY(put_model(model, sink));

@@ -1,7 +1,5 @@
 #include "host/base/job.h"
 
-#include "host/base/wording.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -17,21 +15,25 @@ const mixkde_options DEFAULT_OPTIONS = {.size = sizeof(mixkde_options),
                                         .resamples = 400,
                                         .adjust = 1};
 
-void job_warn(const job_state *job, const char *format, ...) {
-    warning_list *list = job->warnings;
-    if (!list)
+void job_explain(const job_state *job, const char *format, ...) {
+    if (!job || !job->error)
         return;
-    if (list->count >= MOST_WARNINGS - 1) {
-        list->count = MOST_WARNINGS;
-        snprintf(list->text[MOST_WARNINGS - 1], WARNING_BYTES, "%lld more warnings are not shown.",
-                 (long long)++list->left_out);
-        return;
-    }
     va_list arguments;
     va_start(arguments, format);
-    format_message(list->text[list->count], WARNING_BYTES, format, arguments);
+    format_message(job->error->message, sizeof job->error->message, job_spelt(job, format).text, arguments);
     va_end(arguments);
-    reword(list->text[list->count++], WARNING_BYTES, job->options.wording);
+}
+
+void job_notify(const job_state *job, mixkde_notice notice, const char *format, ...) {
+    char text[sizeof(mixkde_error)];
+    if (!job->notices)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    format_message(text, sizeof text, job_spelt(job, format).text, arguments);
+    va_end(arguments);
+    notice.text = text;
+    add_notice(job->notices, notice);
 }
 
 mixkde_status adopt_struct(void *own, size_t own_size, const void *given, mixkde_error *error) {
@@ -74,7 +76,7 @@ void job_fork(const job_state *parent, job_state *child, mixkde_error *error) {
     child->error = error;
     if (error)
         error->message[0] = '\0';
-    child->warnings = NULL;
+    child->notices = NULL;
     child->options.progress = NULL;
     child->options.team = NULL;
     child->options.checkpoint = NULL;

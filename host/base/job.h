@@ -1,27 +1,20 @@
-/* The state of one call into the library: options, back ends, progress, warnings and the error. */
+/* The state of one call into the library: options, back ends, progress, notices and the error. */
 #ifndef HOST_BASE_JOB_H
 #define HOST_BASE_JOB_H
 
-#include "host/base/text.h"
+#include "host/base/notices.h"
 #include "host/base/tuning.h"
+#include "host/base/wording.h"
 #include "kernels/backend.h"
 
 #include <mixkde/options.h>
-
-enum { MOST_WARNINGS = 100, WARNING_BYTES = 512 };
-
-typedef struct warning_list {
-    int32_t count;
-    int64_t left_out;
-    char text[MOST_WARNINGS][WARNING_BYTES];
-} warning_list;
 
 extern const mixkde_options DEFAULT_OPTIONS;
 
 typedef struct job_state {
     mixkde_options options;
     mixkde_error *error;
-    warning_list *warnings; /* NULL discards them */
+    notice_list *notices; /* NULL discards them */
     const backend *cpu;
     const backend *backend; /* for all work but the tree's passes under `auto`, which may go to `gpu` */
     const backend *gpu;     /* once opened */
@@ -43,9 +36,18 @@ mixkde_status job_stage(job_state *job, const char *stage);
 /* Reports `done`, and maps the next kernel's progress onto done .. done + width. */
 mixkde_status job_progress(job_state *job, double done, double width);
 
-#define FAIL(job, status, ...) (set_message((job)->error, __VA_ARGS__), status)
+/* These formats mark the options that they name, as wording.h shows. */
+void job_explain(const job_state *job, const char *format, ...) PRINTF_LIKE(2);
+#define FAIL(job, status, ...) (job_explain(job, __VA_ARGS__), status)
 #define REFUSE(job, ...) FAIL(job, MIXKDE_ERR_INPUT, __VA_ARGS__)
-void job_warn(const job_state *job, const char *format, ...) PRINTF_LIKE(2);
+/* Raises a WARNING(...) or a NOTE(...), with this text. Those of one code that have a subject are merged for a reader.
+ */
+void job_notify(const job_state *job, mixkde_notice notice, const char *format, ...) PRINTF_LIKE(3);
+
+/* For marks in a format's argument. */
+static inline spelt_text job_spelt(const job_state *job, const char *marked) {
+    return spelt(job->options.wording, marked);
+}
 
 /* Copies a caller's growable struct over `own`, which holds the defaults. Both start with their size. */
 mixkde_status adopt_struct(void *own, size_t own_size, const void *given, mixkde_error *error);

@@ -248,20 +248,6 @@ int32_t nearest_name(text_span word, const char *const *names, int32_t count) {
     return nearest;
 }
 
-mixkde_status choose_name(text_span word, const char *const *names, int32_t count, const char *option, int32_t *index,
-                          mixkde_error *error) {
-    char known[512] = "";
-    for (int32_t i = 0; i < count; i++) {
-        if (span_equals_folded(word, names[i])) {
-            *index = i;
-            return MIXKDE_OK;
-        }
-        snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", i ? ", " : "", names[i]);
-    }
-    set_message(error, "--%s does not know '%.*s'; choose among %s", option, QUOTED_SPAN(word), known);
-    return MIXKDE_ERR_INPUT;
-}
-
 void set_message(mixkde_error *error, const char *format, ...) {
     if (!error)
         return;

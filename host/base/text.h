@@ -77,8 +77,5 @@ short_text shortened(const char *text, int characters);
 
 /* The index of the name nearest to `word` by edit distance, ignoring case; -1 if there is none. */
 int32_t nearest_name(text_span word, const char *const *names, int32_t count);
-/* Finds `word` among `names`, or fails with the list of them. */
-mixkde_status choose_name(text_span word, const char *const *names, int32_t count, const char *option, int32_t *index,
-                          mixkde_error *error);
 
 #endif

@@ -1,5 +1,6 @@
 #include "host/cli/fit_command.h"
 
+#include "host/cli/fit_data.h"
 #include "host/cli/folder_names.h"
 #include "host/cli/summary.h"
 #include "host/cli/terminal.h"
@@ -8,55 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-static mixkde_status read_weights_and_events(const command_line *line, mixkde_table *table, mixkde_data *data,
-                                             mixkde_error *error) {
-    mixkde_columns weights = {0}, events = {0};
-    if (line->weights)
-        TRY(mixkde_table_numbers(table, line->weights, &weights, error));
-    if (weights.count > 1)
-        return refuse(error, "--weights takes one column, not %d", weights.count);
-    if (line->event)
-        TRY(mixkde_table_numbers(table, line->event, &events, error));
-    data->weights = weights.values;
-    data->events = events.values;
-    data->event_columns = events.count;
-    return MIXKDE_OK;
-}
-
-/* Beside --labels they only describe the groups, and commands that give a faulty --x there must keep working. */
-static mixkde_status read_covariates(const command_line *line, mixkde_table *table, mixkde_data *data,
-                                     mixkde_error *error) {
-    mixkde_data with_covariates = *data;
-    const mixkde_status status = mixkde_table_covariates(table, line->x, line->categorical, &with_covariates, error);
-    if (status == MIXKDE_OK)
-        *data = with_covariates;
-    if (status != MIXKDE_ERR_INPUT || !line->labels)
-        return status;
-    note("The groups get no profile over --x: %s.", error->message);
-    return MIXKDE_OK;
-}
-
-static mixkde_status read_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
-    mixkde_columns y = {0};
-    *data = (mixkde_data){.size = sizeof *data, .rows = mixkde_table_rows(table)};
-    if (line->categorical && !line->x)
-        return refuse(error, "--categorical marks some of the covariates; list them in --x too");
-    if (line->x)
-        TRY(read_covariates(line, table, data, error));
-    if (line->y)
-        TRY(mixkde_table_numbers(table, line->y, &y, error));
-    data->y = y.values;
-    data->y_columns = y.count;
-    data->y_names = y.names;
-    TRY(read_weights_and_events(line, table, data, error));
-    if (line->labels)
-        TRY(mixkde_table_labels(table, line->labels, &data->labels, &data->label_names, error));
-    if (line->truth)
-        TRY(mixkde_table_labels(table, line->truth, &data->truth, &data->truth_names, error));
-    data->warnings = mixkde_table_warnings(table, &data->warning_count);
-    return MIXKDE_OK;
-}
 
 static mixkde_status save_model(const command_line *line, const mixkde_result *result, const mixkde_data *data,
                                 mixkde_error *error) {
@@ -79,7 +31,7 @@ static mixkde_status fit_table(const command_line *line, mixkde_table *table, mi
     snprintf(checkpoint, sizeof checkpoint, "%s/.mixkde-tree", folder ? folder : "");
     options.checkpoint = folder ? checkpoint : NULL;
     const double start = wall_seconds();
-    mixkde_status status = read_data(line, table, &data, error);
+    mixkde_status status = read_fit_data(line, table, &data, error);
     origin->detected = mixkde_table_detected(table);
     origin->read_seconds += wall_seconds() - start;
     note("Read %s: %s.", origin->input, origin->detected);

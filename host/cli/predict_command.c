@@ -11,7 +11,7 @@ static mixkde_status read_data(const command_line *line, const mixkde_model *mod
     TRY(mixkde_model_read(model, table, line->x, data, error));
     if (line->truth)
         TRY(mixkde_table_labels(table, line->truth, &data->truth, &data->truth_names, error));
-    data->warnings = mixkde_table_warnings(table, &data->warning_count);
+    data->notices = mixkde_table_notices(table, &data->notice_count);
     return MIXKDE_OK;
 }
 

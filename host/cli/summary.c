@@ -204,11 +204,15 @@ static void print_result(const mixkde_result *result, const mixkde_data *data, b
         printf("\nand %d more responses\n", result->responses - LISTED_RESPONSES);
 }
 
+static void note_notices(const mixkde_notice *notices, int32_t count) {
+    for (int32_t i = 0; i < count; i++)
+        note("%s: %s", notices[i].severity == MIXKDE_SEVERITY_WARNING ? "warning" : "note", notices[i].text);
+}
+
 void note_table_warnings(mixkde_table *table) {
     int32_t count = 0;
-    const char *const *warnings = mixkde_table_warnings(table, &count);
-    for (int32_t i = 0; i < count; i++)
-        note("warning: %s", warnings[i]);
+    const mixkde_notice *notices = mixkde_table_notices(table, &count);
+    note_notices(notices, count);
 }
 
 mixkde_status deliver_result(const command_line *line, const mixkde_result *result, const mixkde_data *data,
@@ -220,8 +224,7 @@ mixkde_status deliver_result(const command_line *line, const mixkde_result *resu
         print_result(result, data, line->options.log);
     if (!line->quiet && line->command != PREDICT)
         print_caveats(result);
-    for (int32_t i = 0; i < result->digest_count; i++)
-        note("warning: %s", result->digest[i]);
+    note_notices(result->merged, result->merged_count);
     if (line->options.memberships && !folder)
         note("warning: --memberships needs --out, where memberships.csv would go.");
     if (folder)

@@ -13,26 +13,30 @@ static mixkde_status review(job_state *job, const point_set *points, const point
     ALLOC(&pool, sizes, (int64_t)groups + 1);
     count_groups(clustering->labels, points->n, groups, sizes);
     if (sizes[groups] == 0 && !METHODS[clustering->method]->may_leave_empty)
-        return REFUSE(job, "--method %s found fewer than %d groups; ask for fewer, or try another method%s",
+        return REFUSE(job, "{method=%s} found fewer than %d groups; ask for fewer, or try another method%s",
                       METHODS[clustering->method]->info.name, groups,
-                      job->options.width > 0 ? " or a larger --width" : "");
+                      job_spelt(job, job->options.width > 0 ? " or a larger {width}" : "").text);
     if (clustering->is_cut &&
         clustering->lengths.shortest_cut - clustering->lengths.longest_kept <= 1e-12 * clustering->lengths.longest_kept)
-        job_warn(job, "The cut falls among edges of equal length, so other groupings are as good; the order of the "
-                      "rows settled it. Try another number of groups or another --method.");
+        job_notify(job, WARNING("tied-cut", .option = "groups"),
+                   "The cut falls among edges of equal length, so other groupings are as good; the order of the "
+                   "rows settled it. Try another number of groups or another {method}.");
     if ((double)sizes[groups] < tiny_group(points->n, groups))
-        job_warn(
-            job, "Group %d has only %lld row%s. %s", groups, (long long)sizes[groups], sizes[groups] == 1 ? "" : "s",
-            job->options.method == MIXKDE_METHOD_SINGLE
-                ? "Single linkage often splits off outliers; try --method auto or --method robust."
-            : job->options.standardize ? "It may be outliers; try fewer groups or another --method."
-                                       : "It may be outliers; try fewer groups, another --method or --standardize.");
+        job_notify(
+            job, WARNING("tiny-group", .group = groups, .option = "method", FIGURES((double)sizes[groups])),
+            "Group %d has only %lld row%s. %s", groups, (long long)sizes[groups], sizes[groups] == 1 ? "" : "s",
+            job_spelt(job, job->options.method == MIXKDE_METHOD_SINGLE
+                               ? "Single linkage often splits off outliers; try {method=auto} or {method=robust}."
+                           : job->options.standardize
+                               ? "It may be outliers; try fewer groups or another {method}."
+                               : "It may be outliers; try fewer groups, another {method} or {standardize=on}.")
+                .text);
     if (!clustering->is_cut && !METHODS[clustering->method]->may_leave_empty &&
         (double)sizes[0] > MOST_FAR_ROWS * points->n && sizes[0] > 2)
-        job_warn(job,
-                 "%lld rows lie far from every group, and count in no weight or density. If they are only the long "
-                 "tail of a covariate, take its logarithm or give --attach.",
-                 (long long)sizes[0]);
+        job_notify(job, WARNING("far-rows", .option = "attach", FIGURES((double)sizes[0])),
+                   "%lld rows lie far from every group, and count in no weight or density. If they are only the long "
+                   "tail of a covariate, take its logarithm or give {attach=on}.",
+                   (long long)sizes[0]);
     return MIXKDE_OK;
 }
 
@@ -51,10 +55,11 @@ static mixkde_status review_stability(job_state *job, memory_pool *pool, point_c
             append_message(unstable, sizeof unstable, ", ", "%d (%.2f)", g + 1, clustering->stability[g]);
     }
     if (count)
-        job_warn(job,
-                 "Some groups change when a third of the rows are left out, so they may be arbitrary. Their stability, "
-                 "where 1 is no change: group %s%s. Try another number of groups.",
-                 unstable, count > 8 ? ", and others" : "");
+        job_notify(
+            job, WARNING("unstable-groups", .option = "groups", FIGURES(count)),
+            "Some groups change when a third of the rows are left out, so they may be arbitrary. Their stability, "
+            "where 1 is no change: group %s%s. Try another number of groups.",
+            unstable, count > 8 ? ", and others" : "");
     return MIXKDE_OK;
 }
 

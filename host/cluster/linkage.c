@@ -53,22 +53,23 @@ static mixkde_status review_robust(job_state *job, const point_clustering *clust
     if (unassigned >= LEAST_RARE_ROWS)
         TRY(largest_far_branch(job, clustering, &largest));
     if (largest >= LEAST_RARE_ROWS)
-        job_warn(job,
-                 "The robust cut leaves out %d rows that lie together, further from the rest than its groups are from "
-                 "each other. "
-                 "If they are a group, use --method auto, or ask for more groups.",
-                 largest);
+        job_notify(
+            job, WARNING("branch-left-out", .option = "method", FIGURES(largest)),
+            "The robust cut leaves out %d rows that lie together, further from the rest than its groups are from "
+            "each other. "
+            "If they are a group, use {method=auto}, or ask for more groups.",
+            largest);
     else if (unassigned > MOST_UNASSIGNED * n)
-        job_warn(
-            job,
-            "The robust cut reaches only %.0f%% of the rows, so its groups may be chance clumps. Try --method auto.",
+        job_notify(
+            job, WARNING("few-rows-reached", .option = "method", FIGURES((double)unassigned)),
+            "The robust cut reaches only %.0f%% of the rows, so its groups may be chance clumps. Try {method=auto}.",
             100 - 100.0 * unassigned / n);
     return MIXKDE_OK;
 }
 
 static mixkde_status fit(job_state *job, memory_pool *pool, const covariate_set *set, point_clustering *clustering) {
     TRY(cut_by_method(job, pool, &set->points, clustering->method, clustering));
-    return clustering->method == MIXKDE_METHOD_ROBUST && job->warnings ? review_robust(job, clustering) : MIXKDE_OK;
+    return clustering->method == MIXKDE_METHOD_ROBUST && job->notices ? review_robust(job, clustering) : MIXKDE_OK;
 }
 
 static double single_memory(double n, double d, double groups) {

@@ -55,7 +55,7 @@ mixkde_status match_groups(job_state *job, memory_pool *pool, const int32_t *lab
         codes = GREATER(codes, (int64_t)truth[row] + 1);
     if (codes * groups > MOST_MATCHED_CELLS)
         return REFUSE(
-            job, "--truth has %lld distinct values, too many to match with %d groups; it should name the true groups",
+            job, "{truth} has %lld distinct values, too many to match with %d groups; it should name the true groups",
             (long long)codes, groups);
     const bool by_group = groups <= codes;
     const int64_t rows = by_group ? groups : codes, columns = by_group ? codes : groups;

@@ -1,15 +1,17 @@
 #include "host/cluster/methods.h"
 
+#include "host/base/option_values.h"
+
 #include <string.h>
 
 #define LIST_METHOD(entry) &(entry),
 const cluster_method *const METHODS[] = {EACH_METHOD(LIST_METHOD)};
 
-mixkde_status choose_method_name(text_span word, mixkde_method *method, mixkde_error *error) {
+mixkde_status choose_method_name(text_span word, mixkde_method *method, const job_state *job) {
     const char *names[METHOD_COUNT];
     for (int i = 0; i < METHOD_COUNT; i++)
         names[i] = METHODS[i]->info.name;
-    return choose_name(word, names, METHOD_COUNT, "method", (int32_t *)method, error);
+    return choose_name(word, names, METHOD_COUNT, "method", (int32_t *)method, job);
 }
 
 const char *describe_method(mixkde_method method, bool is_cut) {

@@ -27,7 +27,7 @@ enum { EACH_METHOD(NUMBER_METHOD) METHOD_COUNT };
 extern const cluster_method *const METHODS[METHOD_COUNT];
 
 /* Fails with the list of names. */
-mixkde_status choose_method_name(text_span word, mixkde_method *method, mixkde_error *error);
+mixkde_status choose_method_name(text_span word, mixkde_method *method, const job_state *job);
 /* Completes "groups found by". `is_cut` says whether the tree of all rows was cut. */
 const char *describe_method(mixkde_method method, bool is_cut);
 /* NULL if there is none. */

@@ -46,7 +46,7 @@ static mixkde_status fit(job_state *job, memory_pool *pool, const covariate_set 
     overlap_rule *rule;
     if (clustering->groups != 2 || points->d != 1 || job->options.standardize)
         return REFUSE(job,
-                      "--method overlap needs --groups 2 and one covariate, without --standardize; it has %d groups "
+                      "{method=overlap} needs {groups=2} and one covariate, without {standardize=on}; it has %d groups "
                       "and %d covariates",
                       clustering->groups, points->d);
     double least = INFINITY, most = -INFINITY;
@@ -56,7 +56,7 @@ static mixkde_status fit(job_state *job, memory_pool *pool, const covariate_set 
     }
     if (least < 0 || most > 2)
         return REFUSE(job,
-                      "--method overlap assumes groups uniform on [0, 1] and [1 - lambda, 2 - lambda], but the "
+                      "{method=overlap} assumes groups uniform on [0, 1] and [1 - lambda, 2 - lambda], but the "
                       "covariate runs from %s to %s; rescale it, or use another method",
                       in_full(least).text, in_full(most).text);
     ALLOC(pool, rule, 1);

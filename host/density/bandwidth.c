@@ -4,7 +4,9 @@
 #include "host/density/runs.h"
 
 const char *const RULE_NAMES[] = {"auto", "cv-ml", "cv-ls", "sj", "silverman", "fixed"};
+const char BORROWED_RULE[] = "borrowed";
 
+static const char WAY_OUT[] = "Set {bandwidth} to choose another.";
 static const double SMALLEST_BANDWIDTH = 1e-300;
 static const double NORMAL_QUARTILE_RANGE = 1.34; /* as Silverman rounds it */
 
@@ -134,15 +136,13 @@ static double smoothing_floor(const value_sample *sample, const sample_spread *s
     return !spread->has_ties || lone_stray ? 0 : 0.6 * fmax(rounding_step(sample), spread->resolution);
 }
 
-static void fall_back(const value_sample *sample, const sample_spread *spread, const char *cause,
-                      mixkde_choice *choice) {
-    const double smooth_steps = smoothing_floor(sample, spread);
+static void fall_back(const pair_sums *sums, const sample_spread *spread, const char *cause, mixkde_choice *choice) {
+    const double smooth_steps = smoothing_floor(sums->sample, spread);
     const bool raised = smooth_steps > silverman(spread);
     choice->bandwidth = raised ? smooth_steps : silverman(spread);
     choice->rule = RULE_NAMES[MIXKDE_RULE_SILVERMAN];
-    write_message(choice->warning, sizeof choice->warning,
-                  "%s, so Silverman's rule was used%s. Set --bandwidth to choose another.", cause,
-                  raised ? ", widened to smooth over the rounding" : "");
+    write_message(choice->warning, sizeof choice->warning, "%s, so Silverman's rule was used%s. %s", cause,
+                  raised ? ", widened to smooth over the rounding" : "", job_spelt(sums->job, WAY_OUT).text);
 }
 
 static mixkde_status guard_likelihood(pair_sums *sums, const sample_spread *spread, mixkde_choice *choice) {
@@ -150,19 +150,19 @@ static mixkde_status guard_likelihood(pair_sums *sums, const sample_spread *spre
     if (spread->has_ties)
         TRY(tied_share(sums, choice->bandwidth, &share));
     if (share > TIES_DRIVE) {
-        fall_back(sums->sample, spread, "tied or rounded values drive likelihood cross-validation", choice);
+        fall_back(sums, spread, "tied or rounded values drive likelihood cross-validation", choice);
         return MIXKDE_OK;
     }
     if (spread->n < 5 || spread->loneliest < 2 * choice->bandwidth)
         return MIXKDE_OK;
     TRY(sheather_jones(sums, spread, &plug_in));
     if (isnan(plug_in) && choice->bandwidth > 4 * silverman(spread)) {
-        fall_back(sums->sample, spread, "far outliers drive likelihood cross-validation", choice);
+        fall_back(sums, spread, "far outliers drive likelihood cross-validation", choice);
     } else if (choice->bandwidth > 2 * plug_in) {
-        write_message(choice->warning, sizeof choice->warning,
-                      "far outliers drive likelihood cross-validation (to %.3g), so the Sheather-Jones rule was used. "
-                      "Set --bandwidth to choose another.",
-                      choice->bandwidth);
+        write_message(
+            choice->warning, sizeof choice->warning,
+            "far outliers drive likelihood cross-validation (to %.3g), so the Sheather-Jones rule was used. %s",
+            choice->bandwidth, job_spelt(sums->job, WAY_OUT).text);
         choice->bandwidth = fmax(plug_in, smoothing_floor(sums->sample, spread));
         choice->rule = RULE_NAMES[MIXKDE_RULE_SJ];
     }
@@ -181,7 +181,7 @@ static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
     else if (rule == MIXKDE_RULE_SJ)
         TRY(sheather_jones(sums, &spread, &choice->bandwidth));
     if (isnan(choice->bandwidth))
-        fall_back(sums->sample, &spread,
+        fall_back(sums, &spread,
                   rule == MIXKDE_RULE_SJ ? "tied values leave the Sheather-Jones equation without a solution"
                                          : "tied values drive cross-validation to a bandwidth of zero",
                   choice);
@@ -206,11 +206,11 @@ static mixkde_status borrow(job_state *job, memory_pool *pool, const value_sampl
             0.1 * fmin(sample->low != 0 ? fabs(sample->low) : 1, job->options.bounds_high - job->options.bounds_low);
     }
     choice->bandwidth = fmax(choice->bandwidth, SMALLEST_BANDWIDTH);
-    choice->rule = "borrowed";
-    write_message(choice->warning, sizeof choice->warning,
-                  "%s, so the bandwidth is %s. Set --bandwidth to choose another.",
+    choice->rule = BORROWED_RULE;
+    write_message(choice->warning, sizeof choice->warning, "%s, so the bandwidth is %s. %s",
                   sample->count == 1 ? "there is only one value" : "all values are equal",
-                  pooled_varies ? "based on the spread of all groups together" : "arbitrary");
+                  pooled_varies ? "based on the spread of all groups together" : "arbitrary",
+                  job_spelt(job, WAY_OUT).text);
     return MIXKDE_OK;
 }
 

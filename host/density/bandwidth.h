@@ -8,6 +8,8 @@
 
 enum { RULE_COUNT = MIXKDE_RULE_FIXED + 1 };
 extern const char *const RULE_NAMES[RULE_COUNT];
+/* The rule of a sample without spread. */
+extern const char BORROWED_RULE[];
 
 /* Applies the options' rule and --adjust to a sample, which it may sort into `pool`. Any weights must add to their
  * effective number. A sample with no spread borrows from `pooled`, the same response over all groups, which may be

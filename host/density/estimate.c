@@ -104,7 +104,7 @@ mixkde_status estimate_density(job_state *job, memory_pool *pool, value_sample *
                                const double *t, int64_t count, double *density) {
     const mixkde_options *options = &job->options;
     if (bandwidth > 100 * (options->bounds_high - options->bounds_low))
-        return REFUSE(job, "a bandwidth of %s is over 100 times as wide as --bounds; use a smaller --bandwidth",
+        return REFUSE(job, "a bandwidth of %s is over 100 times as wide as {bounds}; use a smaller {bandwidth}",
                       in_full(bandwidth).text);
     memset(density, 0, (size_t)count * sizeof *density);
     for (; count > 0 && t[0] < options->bounds_low; count--, density++)

@@ -47,7 +47,7 @@ mixkde_status shared_grid(job_state *job, memory_pool *pool, grid_need need, den
     if (!resolved)
         return REFUSE(job,
                       "%lld points from %.17g to %.17g are closer than numbers of that size can be; use a smaller "
-                      "--grid or a wider --range",
+                      "{grid} or a wider {range}",
                       (long long)count, low, high);
     double *t;
     ALLOC(pool, t, count);
@@ -114,8 +114,8 @@ static mixkde_status own_curve(job_state *job, memory_pool *pool, memory_pool *s
         cover_runs(job, sample, bandwidth, step, &writer);
         if (writer.count > MIXKDE_MAX_GRID && halvings == 0)
             return REFUSE(job,
-                          "a bandwidth of %g needs a grid of more than %d points; use a wider --bandwidth, or give "
-                          "--grid and --range",
+                          "a bandwidth of %g needs a grid of more than %d points; use a wider {bandwidth}, or give "
+                          "{grid} and {range}",
                           bandwidth, MIXKDE_MAX_GRID);
         if (writer.count > MIXKDE_MAX_GRID / 8 && halvings > 0)
             break;
@@ -149,9 +149,10 @@ mixkde_status estimate_curve(job_state *job, memory_pool *pool, memory_pool *sam
     }
     TRY(own_curve(job, pool, sample_pool, sample, bandwidth, curve));
     if (fabs(curve_integral(curve) - 1) > 1e-3)
-        job_warn(job,
-                 "A density integrates to %.4g on its grid, because its bandwidth of %.3g is too fine for the size of "
-                 "some values. Subtract an offset, or remove far outliers.",
-                 curve_integral(curve), bandwidth);
+        job_notify(
+            job, WARNING("coarse-grid", FIGURES(curve_integral(curve), bandwidth)),
+            "A density integrates to %.4g on its grid, because its bandwidth of %.3g is too fine for the size of "
+            "some values. Subtract an offset, or remove far outliers.",
+            curve_integral(curve), bandwidth);
     return MIXKDE_OK;
 }

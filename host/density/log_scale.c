@@ -81,8 +81,8 @@ mixkde_status require_positive(job_state *job, const double *column, int64_t row
     for (int64_t row = 0; job->options.log && row < rows; row++)
         if (column[row * stride] < 0 || (column[row * stride] == 0 && !zeros_apart))
             return REFUSE(job,
-                          "--log needs positive values, and response %.80s is %s in row %lld; correct it, mark it with "
-                          "--missing, or leave --log out",
+                          "{log=on} needs positive values, and response %.80s is %s in row %lld; correct it, "
+                          "{mark it with --missing|make it NaN|make it NA}, or leave {log=on} out",
                           name, in_full(column[row * stride]).text, (long long)row + 1);
     return MIXKDE_OK;
 }

@@ -54,7 +54,7 @@ mixkde_status sample_from_column(job_state *job, memory_pool *pool, const double
                           in_full(value).text, (long long)row + 1);
         if (value < low || value > high)
             return REFUSE(
-                job, "response %s is %s in row %lld, outside --bounds %s:%s; widen the bounds or correct the value",
+                job, "response %s is %s in row %lld, outside {bounds} %s:%s; widen the bounds or correct the value",
                 name, in_full(value).text, (long long)row + 1, in_full(job->options.bounds_low).text,
                 in_full(job->options.bounds_high).text);
     }

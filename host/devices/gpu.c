@@ -55,7 +55,7 @@ const char *gpu_failure(const job_state *job) {
 
 void gpu_give_up(job_state *job, const char *reason) {
     write_message(job->gpu_loss, sizeof job->gpu_loss, "%s", reason);
-    job_warn(job, GPU_LOSS_FORMAT, job->gpu_loss);
+    job_notify(job, WARNING("gpu-lost", .option = "backend"), GPU_LOSS_FORMAT, job->gpu_loss);
     job->gpu_used = false;
 }
 
@@ -88,8 +88,9 @@ void gpu_report_notice(const job_state *job) {
     char notice[DEVICE_TEXT_BYTES];
     gpu_take_notice(job, notice);
     if (*notice)
-        job_warn(job, "The GPU's answer is exact, but was slower than it could be: %s. Run `mixkde devices --test`.",
-                 notice);
+        job_notify(job, WARNING("gpu-slow"),
+                   "The GPU's answer is exact, but was slower than it could be: %s. Run `mixkde devices --test`.",
+                   notice);
 }
 
 static bool timed(job_state *job, trial_work *work, const backend *engine, const point_set *points, double *answers,

@@ -22,7 +22,7 @@ static mixkde_status add_estimator(job_state *job, text_span word, experiment_se
             break;
         }
     }
-    TRY(choose_method_name(word, &choice.method, job->error));
+    TRY(choose_method_name(word, &choice.method, job));
     if (choice.method == MIXKDE_METHOD_OVERLAP && (setting->model.scenario != OVERLAP || job->options.standardize))
         return REFUSE(job, "--method overlap fits only --scenario overlap, without --standardize");
     if (job->options.metric != MIXKDE_METRIC_EUCLIDEAN)
@@ -78,15 +78,13 @@ enum { BY_SCENARIO, BY_SEPARATION, BY_SHIFT, BY_DEPENDENCE, BY_DIM, BY_GROUPS, B
 static mixkde_status set_factor(job_state *job, int factor, text_span word, sample_model *model) {
     static const char *const names[] = {"scenario", "separation", "shift", "dependence", "dim", "groups", "n"};
     if (factor == BY_SCENARIO)
-        return choose_name(word, SCENARIO_NAMES, SCENARIO_COUNT, names[factor], (int32_t *)&model->scenario,
-                           job->error);
+        return choose_name(word, SCENARIO_NAMES, SCENARIO_COUNT, names[factor], (int32_t *)&model->scenario, job);
     if (factor == BY_SEPARATION || factor == BY_SHIFT)
-        return option_number(word, names[factor], factor == BY_SHIFT ? &model->shift : &model->separation, job->error);
+        return option_number(word, names[factor], factor == BY_SHIFT ? &model->shift : &model->separation, job);
     if (factor == BY_DEPENDENCE)
-        return option_number(word, names[factor], &model->dependence, job->error);
+        return option_number(word, names[factor], &model->dependence, job);
     int64_t value = 0;
-    TRY(option_whole(word, names[factor], 1, factor == BY_DIM ? MIXKDE_MAX_COLUMNS : MIXKDE_MAX_ROWS, &value,
-                     job->error));
+    TRY(option_whole(word, names[factor], 1, factor == BY_DIM ? MIXKDE_MAX_COLUMNS : MIXKDE_MAX_ROWS, &value, job));
     *(factor == BY_DIM ? &model->dim : factor == BY_N ? &model->n : &model->groups) = (int32_t)value;
     return MIXKDE_OK;
 }
@@ -131,13 +129,13 @@ mixkde_status read_plan(job_state *job, memory_pool *pool, const mixkde_plan *re
     TRY(read_memory(job, request->memory, &plan->memory));
     job->options.bands = 0;
     if (request->bands)
-        TRY(option_number(span_of(request->bands), "bands", &job->options.bands, job->error));
+        TRY(option_number(span_of(request->bands), "bands", &job->options.bands, job));
     if (!(job->options.bands >= 0 && job->options.bands < 1))
         return REFUSE(job, "--bands takes a level between 0 and 1, such as 0.95, not '%.80s'", request->bands);
     if (job->options.log)
         return REFUSE(job, "an experiment's responses are not positive, so it cannot take their logarithms");
     if (request->reps)
-        TRY(option_whole(span_of(request->reps), "reps", 1, MOST_REPS, &reps, job->error));
+        TRY(option_whole(span_of(request->reps), "reps", 1, MOST_REPS, &reps, job));
     if (!request->preset && !request->scenario)
         return REFUSE(job, "give a --preset or a --scenario");
     if (!request->preset)
@@ -146,7 +144,7 @@ mixkde_status read_plan(job_state *job, memory_pool *pool, const mixkde_plan *re
         request->dependence)
         return REFUSE(job, "--preset fixes the models, so it cannot go with --scenario, --separation, --shift, --n, "
                            "--dependence, --dim or --groups");
-    TRY(choose_name(span_of(request->preset), PRESET_NAMES, NO_PRESET, "preset", (int32_t *)&plan->preset, job->error));
+    TRY(choose_name(span_of(request->preset), PRESET_NAMES, NO_PRESET, "preset", (int32_t *)&plan->preset, job));
     if (plan->preset == THEORY && request->method)
         return REFUSE(job, "--preset theory checks given methods, so it cannot go with --method");
     return add_preset(job, plan, request->method, (int32_t)reps);

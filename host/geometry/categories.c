@@ -62,7 +62,7 @@ static mixkde_status learn_column(job_state *job, memory_pool *pool, const coded
         return REFUSE(
             job,
             "column %s has %d different values in %lld rows, such as '%.40s', which is too many for categories. "
-            "If it names the rows, leave it out of --x; if it holds numbers, correct them",
+            "If it names the rows, leave it out of {x}; if it holds numbers, correct them",
             title_of(given, column).text, used, (long long)known, names[0]);
     qsort(names, (size_t)used, sizeof *names, compare_names);
     names[0] = used ? names[0] : "";
@@ -81,7 +81,7 @@ mixkde_status learn_categories(job_state *job, memory_pool *pool, const coded_ro
         if (!categories_of(given, column))
             continue;
         if (scaling->cosine)
-            return REFUSE(job, "--metric cosine needs numbers, and column %s holds categories",
+            return REFUSE(job, "{metric=cosine} needs numbers, and column %s holds categories",
                           title_of(given, column).text);
         if (!categories) {
             ALLOC_ZEROED(pool, categories, given->columns);
@@ -108,10 +108,11 @@ static mixkde_status match_column(job_state *job, memory_pool *pool, const coded
         example = found || example || !rows[code] ? example : names[code];
     }
     if (example)
-        job_warn(job,
-                 "In column %s, %lld row%s a category that the fit did not see, such as '%.40s'. It counts as equally "
-                 "far from all the others.",
-                 title_of(given, column).text, (long long)strangers, strangers == 1 ? " has" : "s have", example);
+        job_notify(
+            job, WARNING("unseen-category", .subject = title_of(given, column).text, FIGURES((double)strangers)),
+            "In column %s, %lld row%s a category that the fit did not see, such as '%.40s'. It counts as equally "
+            "far from all the others.",
+            title_of(given, column).text, (long long)strangers, strangers == 1 ? " has" : "s have", example);
     *matched = codes;
     return MIXKDE_OK;
 }

@@ -16,7 +16,7 @@ static mixkde_status check_row(job_state *job, const covariate_request *request,
         *zero &= value == 0;
     }
     return *zero && !request->drop_missing
-               ? REFUSE(job, "row %d is all zeros, so it has no direction for --metric cosine", row + 1)
+               ? REFUSE(job, "row %d is all zeros, so it has no direction for {metric=cosine}", row + 1)
                : MIXKDE_OK;
 }
 
@@ -45,12 +45,13 @@ static mixkde_status list_complete_rows(job_state *job, memory_pool *pool, const
     }
     if (kept == 0)
         return REFUSE(job,
-                      zeros ? "none of the %lld rows has a direction for --metric cosine"
+                      zeros ? "none of the %lld rows has a direction for {metric=cosine}"
                             : "every one of the %lld rows has a missing covariate; leave out the column that is empty",
                       (long long)request->given.rows);
     if (zeros)
-        job_warn(job, "%d row%s all zeros, with no direction for --metric cosine, and dropped.", zeros,
-                 zeros == 1 ? " is" : "s are");
+        job_notify(job, WARNING("no-direction", .option = "metric", FIGURES(zeros)),
+                   "%d row%s all zeros, with no direction for {metric=cosine}, and dropped.", zeros,
+                   zeros == 1 ? " is" : "s are");
     set->rows = kept < request->given.rows ? rows : NULL;
     set->points.n = kept;
     return MIXKDE_OK;
@@ -108,8 +109,9 @@ static mixkde_status standardize(job_state *job, memory_pool *pool, const coded_
             append_message(constant, sizeof constant, ", ", "%d", k + 1);
     }
     if (constants)
-        job_warn(job, "%d constant covariate%s left out, with no spread to standardize: %s.", constants,
-                 constants > 1 ? "s are" : " is", constant);
+        job_notify(job, NOTE("constant-covariates", FIGURES(constants)),
+                   "%d constant covariate%s left out, with no spread to standardize: %s.", constants,
+                   constants > 1 ? "s are" : " is", constant);
     scaling->d = GREATER(varying, 1);
     return MIXKDE_OK;
 }

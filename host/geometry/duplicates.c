@@ -71,6 +71,6 @@ mixkde_status require_distinct(job_state *job, const point_set *points, int32_t 
 mixkde_status refuse_groups(job_state *job, int32_t groups, int32_t distinct) {
     return REFUSE(
         job,
-        "--groups is %d, but the covariates hold only %d distinct point%s; ask for fewer groups or add a covariate",
+        "{groups} is %d, but the covariates hold only %d distinct point%s; ask for fewer groups or add a covariate",
         groups, distinct, distinct == 1 ? "" : "s");
 }

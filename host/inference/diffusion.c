@@ -205,8 +205,9 @@ mixkde_status refine_by_neighbours(job_state *job, const covariate_set *covariat
     if (dependent)
         TRY(diffuse(&work, start, clustering->order, &dependent));
     if (dependent) {
-        job_warn(job, "Some groups have no model, and within them a response depends on the covariates. That would "
-                      "pull their borders astray, so --refine left them as they were.");
+        job_notify(job, WARNING("refine-would-mislead", .option = "refine"),
+                   "Some groups have no model, and within them a response depends on the covariates. That would "
+                   "pull their borders astray, so {refine=on} left them as they were.");
         return MIXKDE_OK;
     }
     for (int64_t i = 0; i < n; i++)

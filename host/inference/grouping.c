@@ -91,10 +91,10 @@ bool describe_overlap(const job_state *job, const row_groups *grouping, char *re
             append_message(reason, size, " ", "Not corrected for any overlap of groups %s: %s.", names,
                            causes[own->outcome]);
             if (own->outcome != UNTRIED)
-                job_warn(job,
-                         "Groups %s touch, but %s, so their estimates are not corrected. Any rows in the wrong group "
-                         "bias them, and the intervals leave that out.",
-                         names, causes[own->outcome]);
+                job_notify(job, WARNING("overlap-uncorrected"),
+                           "Groups %s touch, but %s, so their estimates are not corrected. Any rows in the wrong group "
+                           "bias them, and the intervals leave that out.",
+                           names, causes[own->outcome]);
         }
     }
     if (!reason[0] && grouping->groups > 1)

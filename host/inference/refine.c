@@ -93,10 +93,11 @@ mixkde_status refine_groups(job_state *job, memory_pool *pool, const refine_requ
     refine_start start = {0};
     bool by_neighbours = false;
     if (groups > MOST_TOUCHING_GROUPS) {
-        job_warn(job, "--refine takes at most %d groups, so it left them as they were.", MOST_TOUCHING_GROUPS);
+        job_notify(job, WARNING("refine-too-many-groups", .option = "refine", FIGURES(groups)),
+                   "{refine=on} takes at most %d groups, so it left them as they were.", MOST_TOUCHING_GROUPS);
     } else if (groups > 1) {
         TRY(job_stage(job, "refining the groups"));
-        TRY(require_memory(job, n * (64.0 * groups + 40 * REFINE_LINKS), "--refine"));
+        TRY(require_memory(job, n * (64.0 * groups + 40 * REFINE_LINKS), job_spelt(job, "{refine=on}").text));
         TRY(need_sample(job, pool, &covariates->points, clustering));
         TRY(start_refining(job, &scratch, request, clustering, &start));
     }
@@ -110,8 +111,9 @@ mixkde_status refine_groups(job_state *job, memory_pool *pool, const refine_requ
     for (int32_t g = 0; g < groups; g++)
         by_neighbours |= lacks_model(overlap, g);
     if (start.responses == 0 && (by_neighbours || overlap->count))
-        job_warn(job, "No response clearly differs between the groups beyond what the covariates explain, so --refine "
-                      "had little to go by.");
+        job_notify(job, WARNING("refine-uninformed", .option = "refine"),
+                   "No response clearly differs between the groups beyond what the covariates explain, so {refine=on} "
+                   "had little to go by.");
     const refine_request telling = {covariates, start.columns, start.responses};
     for (int32_t s = 0; s < overlap->count; s++)
         TRY(refine_by_model(job, &overlap->sets[s], start.responses ? &telling : request, groups, memberships));

@@ -8,6 +8,7 @@
 
 typedef struct binary_stream {
     text_sink *sink;   /* NULL when loading */
+    uint32_t format;   /* of what is being loaded, where that is a stored object; otherwise 0 */
     uint32_t crc;      /* of what has been saved */
     text_span rest;    /* to be loaded */
     memory_pool *pool; /* for what is loaded */

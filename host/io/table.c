@@ -12,7 +12,7 @@ static mixkde_status read_separator(job_state *job, const char *given, char *sep
     *separator = *given;
     if (strlen(given) == 1 && !strchr("\"\r\n", *given) && !(*given & 0x80))
         return MIXKDE_OK;
-    TRY(choose_name(span_of(given), SEPARATOR_NAMES, COUNT_OF(SEPARATOR_NAMES), "separator", &index, job->error));
+    TRY(choose_name(span_of(given), SEPARATOR_NAMES, COUNT_OF(SEPARATOR_NAMES), "separator", &index, job));
     *separator = SEPARATORS[index];
     return MIXKDE_OK;
 }
@@ -20,7 +20,7 @@ static mixkde_status read_separator(job_state *job, const char *given, char *sep
 static mixkde_status read_answer(job_state *job, const char *given, const char *option, wish *answer) {
     static const char *const answers[] = {"no", "yes"};
     int32_t index = 0;
-    TRY(choose_name(span_of(given), answers, COUNT_OF(answers), option, &index, job->error));
+    TRY(choose_name(span_of(given), answers, COUNT_OF(answers), option, &index, job));
     *answer = index ? WISH_YES : WISH_NO;
     return MIXKDE_OK;
 }
@@ -43,7 +43,7 @@ static mixkde_status read_wishes(job_state *job, memory_pool *pool, const mixkde
     if (format->separator)
         TRY(read_separator(job, format->separator, &wishes->separator));
     if (format->decimal) {
-        TRY(choose_name(span_of(format->decimal), marks, COUNT_OF(marks), "decimal", &index, job->error));
+        TRY(choose_name(span_of(format->decimal), marks, COUNT_OF(marks), "decimal", &index, job));
         wishes->decimal = ".,"[index % 2];
     }
     if (format->header)
@@ -51,9 +51,9 @@ static mixkde_status read_wishes(job_state *job, memory_pool *pool, const mixkde
     if (format->comments)
         TRY(read_answer(job, format->comments, "comments", &wishes->comments));
     if (format->skip)
-        TRY(option_whole(span_of(format->skip), "skip", 0, MIXKDE_MAX_ROWS, &wishes->skip, job->error));
+        TRY(option_whole(span_of(format->skip), "skip", 0, MIXKDE_MAX_ROWS, &wishes->skip, job));
     if (format->footer)
-        TRY(option_whole(span_of(format->footer), "footer", 0, MIXKDE_MAX_ROWS, &wishes->footer, job->error));
+        TRY(option_whole(span_of(format->footer), "footer", 0, MIXKDE_MAX_ROWS, &wishes->footer, job));
     return read_marks(pool, format->missing, &wishes->missing);
 }
 
@@ -103,7 +103,7 @@ static mixkde_status parse_text(job_state *job, mixkde_table *table, const char 
 
 mixkde_status table_parse(job_state *job, mixkde_table *table, const mixkde_format *given) {
     mixkde_format format = {.size = sizeof format};
-    job->warnings = &table->warnings;
+    job->notices = &table->notices;
     TRY(adopt_struct(&format, sizeof format, given, job->error));
     TRY(read_wishes(job, &table->pool, &format, &table->text.wishes));
     table->input = (table_input){.job = job,
@@ -186,7 +186,7 @@ mixkde_status column_titles(mixkde_table *table, const column_choice *choice, co
 mixkde_status table_numbers(job_state *job, mixkde_table *table, const column_choice *choice, mixkde_columns *columns) {
     const int32_t count = choice->count;
     const mixkde_matrix direct = array_in_place(table), chosen = columns_in_place(table, choice);
-    job->warnings = &table->warnings;
+    job->notices = &table->notices;
     TRY(job_stage(job, "reading the numbers"));
     *columns = (mixkde_columns){.count = count};
     TRY(column_titles(table, choice, &columns->names));

@@ -26,8 +26,7 @@ struct mixkde_table {
     column_names columns;
     char categories[200]; /* the covariates that were read as such */
     char detected[1400];
-    warning_list warnings;
-    const char *warning_texts[MOST_WARNINGS];
+    notice_list notices;
 };
 
 /* Reads table->source.bytes. */

@@ -40,8 +40,8 @@ static void note_categories(job_state *job, mixkde_table *table, const char *tit
         append_message(table->categories, sizeof table->categories, ", ", "...");
     for (int32_t code = 0; code < count; code++)
         if (kind_of_cell(span_of(names[code]), read_cell(span_of(names[code]), NULL)) == CELL_PLACEHOLDER) {
-            job_warn(
-                job,
+            job_notify(
+                job, WARNING("placeholder-category", .subject = title, .option = "missing"),
                 "In column %.80s, '%.40s' was read as a category. If it marks a missing value, name it with --missing.",
                 title, names[code]);
             return;
@@ -94,7 +94,7 @@ mixkde_status table_covariates(job_state *job, mixkde_table *table, const column
     SCOPED_POOL(pool);
     column_choice numeric = {0};
     mixkde_columns numbers = {0};
-    job->warnings = &table->warnings;
+    job->notices = &table->notices;
     if (data->size < offsetof(mixkde_data, x_categories) + sizeof data->x_categories)
         return REFUSE(job, "the data's `size` leaves no room for categories; set it to its sizeof");
     ALLOC(&pool, numeric.column, choice->count);

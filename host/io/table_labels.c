@@ -97,8 +97,9 @@ static mixkde_status warn_of_likeness(job_state *job, const label_book *book, co
     label_key *keys;
     int32_t first = 0, pairs = 0;
     if (book->merged[0])
-        job_warn(job, "In column %.80s, '%.40s' and '%.40s' are one whole number, and were taken as one label.", title,
-                 book->merged[0], book->merged[1]);
+        job_notify(job, WARNING("labels-merged", .subject = title),
+                   "In column %.80s, '%.40s' and '%.40s' are one whole number, and were taken as one label.", title,
+                   book->merged[0], book->merged[1]);
     ALLOC(&pool, keys, book->count);
     for (int32_t code = 0; code < book->count; code++)
         keys[code] = (label_key){likeness_of(span_of(book->names[code])), code};
@@ -107,11 +108,11 @@ static mixkde_status warn_of_likeness(job_state *job, const label_book *book, co
         if (keys[i].key == keys[i - 1].key && (pairs++ == 0 || keys[i].code < keys[first].code))
             first = i;
     if (pairs)
-        job_warn(job,
-                 "In column %.80s, '%.40s' and '%.40s' are written differently, and were kept as two labels%s. If "
-                 "they are one, write them alike.",
-                 title, book->typed[keys[first - 1].code], book->typed[keys[first].code],
-                 pairs > 1 ? ", as were others" : "");
+        job_notify(job, WARNING("labels-alike", .subject = title, FIGURES(pairs)),
+                   "In column %.80s, '%.40s' and '%.40s' are written differently, and were kept as two labels%s. If "
+                   "they are one, write them alike.",
+                   title, book->typed[keys[first - 1].code], book->typed[keys[first].code],
+                   pairs > 1 ? ", as were others" : "");
     return MIXKDE_OK;
 }
 
@@ -164,7 +165,7 @@ mixkde_status table_labels(job_state *job, mixkde_table *table, const char *list
     SCOPED_POOL(pool);
     column_choice choice;
     int32_t *found, count = 0;
-    job->warnings = &table->warnings;
+    job->notices = &table->notices;
     TRY(job_stage(job, "reading the labels"));
     TRY(choose_columns(job, &pool, &table->columns, list, &choice));
     if (choice.count != 1)

@@ -132,9 +132,11 @@ static void warn_of_order(const job_state *job, const mixkde_model *model, const
         list_column(&taken, named ? data->x_names : columns->names, k, "");
     }
     if (!ascending && !named)
-        job_warn(job, "The new rows' columns were taken in the fit's order, as its %s.", taken.text);
+        job_notify(job, WARNING("columns-by-position"),
+                   "The new rows' columns were taken in the fit's order, as its %s.", taken.text);
     else if (named && data->x_columns > 1)
-        job_warn(job, "The fit had no names for its covariates, so they were taken in order: %s.", taken.text);
+        job_notify(job, WARNING("columns-by-position"),
+                   "The fit had no names for its covariates, so they were taken in order: %s.", taken.text);
 }
 
 mixkde_status find_in_data(job_state *job, memory_pool *pool, const mixkde_model *model, const mixkde_data *data,
@@ -172,21 +174,21 @@ static mixkde_status find_by_position(job_state *job, const mixkde_model *model,
         if (model->columns.position[k] > table->count)
             return REFUSE(job,
                           "the model takes its covariates by position and needs column %d, but the table has %d; "
-                          "choose its %d with --x",
+                          "choose its %d with {x}",
                           model->columns.position[k], table->count, model->fit.scaling.columns);
         column[k] = model->columns.position[k] - 1;
         list_column(&taken, titles, column[k], "");
     }
     if (table->line_count)
-        job_warn(
-            job,
-            "The fit had no names for its covariates, so they were taken by position: %s. If that is wrong, give --x.",
+        job_notify(
+            job, WARNING("columns-by-position", .option = "x"),
+            "The fit had no names for its covariates, so they were taken by position: %s. If that is wrong, give {x}.",
             taken.text);
     else if (table->count != model->columns.table_columns && !whole_table)
-        job_warn(job,
-                 "This table has %d columns, and the fitted one had %d. The covariates were taken from the same "
-                 "positions: %s. If that is wrong, give --x.",
-                 table->count, model->columns.table_columns, taken.text);
+        job_notify(job, WARNING("columns-by-position", .option = "x"),
+                   "This table has %d columns, and the fitted one had %d. The covariates were taken from the same "
+                   "positions: %s. If that is wrong, give {x}.",
+                   table->count, model->columns.table_columns, taken.text);
     return MIXKDE_OK;
 }
 
@@ -194,7 +196,7 @@ mixkde_status find_in_table(job_state *job, memory_pool *pool, const mixkde_mode
                             column_choice *choice) {
     const int32_t count = table->columns.count;
     const char **titles;
-    job->warnings = &table->warnings;
+    job->notices = &table->notices;
     choice->count = model->fit.scaling.columns;
     ALLOC(pool, choice->column, choice->count);
     ALLOC(pool, titles, count);
@@ -203,12 +205,13 @@ mixkde_status find_in_table(job_state *job, memory_pool *pool, const mixkde_mode
     if (model->columns.by_position)
         return find_by_position(job, model, titles, &table->columns, choice->column);
     if (table->columns.line_count)
-        return find_by_name(job, model, titles, count, "list them in the model's order with --x", choice->column);
+        return find_by_name(job, model, titles, count, job_spelt(job, "list them in the model's order with {x}").text,
+                            choice->column);
     column_list wanted = {0};
     for (int32_t k = 0; k < choice->count; k++)
         list_column(&wanted, model->columns.names, k, "");
     return REFUSE(
-        job, "the model finds its covariates by name, and the table has no names. With --x, give the positions of %s",
+        job, "the model finds its covariates by name, and the table has no names. With {x}, give the positions of %s",
         wanted.text);
 }
 
@@ -235,8 +238,9 @@ void warn_of_ranges(const job_state *job, const mixkde_model *model, const mixkd
         list_column(&suspects, columns->names, k, detail);
     }
     if (suspects.count)
-        job_warn(job,
-                 "New values lie well outside the fitted range: %s. Check the units, the order of the columns and any "
-                 "codes for missing values; the groups of such rows are a guess.",
-                 suspects.text);
+        job_notify(
+            job, WARNING("outside-fitted-range", FIGURES(suspects.count)),
+            "New values lie well outside the fitted range: %s. Check the units, the order of the columns and any "
+            "codes for missing values; the groups of such rows are a guess.",
+            suspects.text);
 }

@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { FEW_VALUES = 20, ALL_GROUPS = -1 };
+enum { FEW_VALUES = 20 };
 
 typedef struct response_fit {
     job_state *job;
@@ -36,27 +36,16 @@ static mixkde_status enter_stage(const response_fit *fit, const char *stage, int
     return job_progress(fit->job, ((double)fit->index * view->groups + group) / pieces, measurable ? 1 / pieces : 0);
 }
 
-/* About the response in a group, counted from 0, or in ALL_GROUPS. */
-PRINTF_LIKE(4)
-static void warn(const response_fit *fit, warning_rank rank, int32_t g, const char *format, ...) {
-    char subject[120], rest[WARNING_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    format_message(rest, sizeof rest, format, arguments);
-    va_end(arguments);
-    write_message(subject, sizeof subject, g == ALL_GROUPS ? "%.80s" : "%.80s, group %d", fit->name, g + 1);
-    warn_of_subject(fit->job, &fit->result->digest, rank, "", subject, rest);
-}
-
 static void warn_of_missing(const response_fit *fit, const row_groups *grouping) {
     int64_t counted = grouping->weights ? 0 : fit->result->view.n;
     for (int64_t row = 0; grouping->weights && row < grouping->rows; row++)
         counted += grouping->labels[row] >= 0 && grouping->weights[row] > 0;
-    if (fit->pooled.rows.count < counted)
-        warn(fit, RANK_INCOMPLETE, ALL_GROUPS,
-             "%s is missing in %lld of %lld rows, which are left out of its densities.",
-             fit->result->censored ? " or its event" : "", (long long)(counted - fit->pooled.rows.count),
-             (long long)counted);
+    const int64_t missing = counted - fit->pooled.rows.count;
+    if (missing > 0)
+        job_notify(fit->job,
+                   WARNING("missing-response", .subject = fit->name, FIGURES((double)missing, (double)counted)),
+                   "%.80s%s is missing in %lld of %lld rows, which are left out of its densities.", fit->name,
+                   fit->result->censored ? " or its event" : "", (long long)missing, (long long)counted);
 }
 
 /* A named rule or bandwidth smooths every value, as it is defined to. */
@@ -68,9 +57,10 @@ static mixkde_status set_zeros_apart(response_fit *fit, const response_column *c
     if (job->options.log || (job->options.rule == MIXKDE_RULE_AUTO && observed_zero))
         TRY(has_pile_of_zeros(job, fit->pool, &fit->pooled.rows, &fit->pooled.zeros_apart));
     if (fit->pooled.zeros_apart)
-        warn(fit, RANK_INCOMPLETE, ALL_GROUPS,
-             " has a pile of zeros. Each group's share of them is given beside its density, which is that "
-             "of the other values.");
+        job_notify(job, NOTE("pile-of-zeros", .subject = fit->name),
+                   "%.80s has a pile of zeros. Each group's share of them is given beside its density, which is that "
+                   "of the other values.",
+                   fit->name);
     return require_positive(job, column->values, column->rows, column->stride, fit->name, fit->pooled.zeros_apart);
 }
 
@@ -85,9 +75,10 @@ static mixkde_status split_rows(response_fit *fit, const mixkde_data *data, cons
     TRY(split_among_groups(job, fit->pool, grouping, &column, &fit->pooled.rows, &fit->split));
     if (fit->split.uncorrected) {
         fit->result->view.includes_clustering_error = false;
-        warn(fit, RANK_BIASED, ALL_GROUPS,
-             " has too few values for a model of the overlap, or contradicts it, so its densities are not "
-             "corrected. Any rows in the wrong group bias them, and the intervals leave that out.");
+        job_notify(job, WARNING("response-uncorrected", .subject = fit->name),
+                   "%.80s has too few values for a model of the overlap, or contradicts it, so its densities are not "
+                   "corrected. Any rows in the wrong group bias them, and the intervals leave that out.",
+                   fit->name);
     }
     for (group_response *own = fit->split.responses; own < fit->split.responses + grouping->groups; own++) {
         /* Callers may count on a bandwidth and a grid wherever there are values. */
@@ -101,23 +92,40 @@ static mixkde_status split_rows(response_fit *fit, const mixkde_data *data, cons
 
 static void warn_of_group(const response_fit *fit, int32_t g) {
     const mixkde_density *density = &fit->densities[g];
+    const char *name = fit->name;
+    const int32_t group = g + 1;
+    const double jump = density->size >= FEW_VALUES ? greatest_jump(&fit->split.responses[g]) : 0;
     if (!density->rule)
-        warn(fit, RANK_BIASED, g, ": there are no %s, so there is no density.",
-             !density->size          ? "values"
-             : fit->result->censored ? "observed times to smooth"
-                                     : "values but zeros");
+        job_notify(fit->job, WARNING("no-density", .subject = name, .group = group),
+                   "%.80s, group %d: there are no %s, so there is no density.", name, group,
+                   !density->size          ? "values"
+                   : fit->result->censored ? "observed times to smooth"
+                                           : "values but zeros");
     else if (density->beyond > MOST_BEYOND)
-        warn(fit, RANK_BIASED, g,
-             ": %.0f%% lie beyond the last time. The density leaves them out, and the mean and sd "
-             "count them at that time.",
-             100 * density->beyond);
-    if (density->size >= FEW_VALUES && greatest_jump(&fit->split.responses[g]) > MOST_JUMP)
-        warn(fit, RANK_BIASED, g,
-             ": few rows are followed to the end, and one time takes %.0f%% of the mass from "
-             "censored ones.",
-             100 * greatest_jump(&fit->split.responses[g]));
+        job_notify(fit->job, WARNING("mass-beyond", .subject = name, .group = group, FIGURES(density->beyond)),
+                   "%.80s, group %d: %.0f%% lie beyond the last time. The density leaves them out, and the mean and sd "
+                   "count them at that time.",
+                   name, group, 100 * density->beyond);
+    if (jump > MOST_JUMP)
+        job_notify(fit->job, WARNING("heavy-last-time", .subject = name, .group = group, FIGURES(jump)),
+                   "%.80s, group %d: few rows are followed to the end, and one time takes %.0f%% of the mass from "
+                   "censored ones.",
+                   name, group, 100 * jump);
     if (density->rule && fit->job->options.bands > 0 && density->size < FEW_VALUES)
-        warn(fit, RANK_BIASED, g, ": with fewer than %d values, the bands are too narrow to trust.", FEW_VALUES);
+        job_notify(fit->job, WARNING("narrow-bands", .subject = name, .group = group, .option = "bands"),
+                   "%.80s, group %d: with fewer than %d values, the bands are too narrow to trust.", name, group,
+                   FEW_VALUES);
+}
+
+/* The default rule includes its guards, so one of those is no cause for doubt. */
+static void explain_bandwidth(const response_fit *fit, int32_t g, const mixkde_choice *choice) {
+    mixkde_notice notice = choice->rule == BORROWED_RULE                ? WARNING("bandwidth-borrowed")
+                           : fit->job->options.rule == MIXKDE_RULE_AUTO ? NOTE("bandwidth-guarded")
+                                                                        : WARNING("bandwidth-rule-failed");
+    notice.subject = fit->name;
+    notice.group = g + 1;
+    notice.option = "bandwidth";
+    job_notify(fit->job, notice, "%.80s, group %d: %s", fit->name, g + 1, choice->warning);
 }
 
 static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
@@ -131,7 +139,9 @@ static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
                                     .quantiles = {NAN, NAN, NAN, NAN, NAN},
                                     .mean_se = NAN,
                                     .zero_share = response->zero_share,
-                                    .beyond = response->beyond};
+                                    .beyond = response->beyond,
+                                    .bounds_low = fit->job->options.bounds_low,
+                                    .bounds_high = fit->job->options.bounds_high};
         if (smoothed_sample(response)->count) {
             TRY(enter_stage(fit, "estimating the densities", g, false));
             job_state smoothing = smoothing_job(fit->job);
@@ -139,7 +149,7 @@ static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
             TRY(choose_bandwidth(&smoothing, fit->pool, smoothed_sample(response), smoothed_sample(&fit->pooled),
                                  &choice));
             if (choice.warning[0] && response->zero_share < 1)
-                warn(fit, RANK_BANDWIDTH, g, ": %s", choice.warning);
+                explain_bandwidth(fit, g, &choice);
             density->bandwidth = choice.bandwidth;
             density->rule = choice.rule;
             add_grid_need(&smoothing, smoothed_sample(response), choice.bandwidth, need);

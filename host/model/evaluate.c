@@ -110,7 +110,7 @@ static mixkde_status find_distribution(job_state *job, memory_pool *pool, densit
     else if (is_from_model(which) && fabs(curve_integral(&curve) - integral) > MOST_LOST_MASS)
         return REFUSE(job,
                       "the model's grid holds a mass of %.3g for this density, and not %.3g; fit it again without "
-                      "--grid and --range",
+                      "{grid} and {range}",
                       curve_integral(&curve), integral);
     return start_distribution(pool, &curve, mass, density->zero_share, distribution);
 }

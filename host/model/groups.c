@@ -15,11 +15,11 @@ static mixkde_status groups_from_labels(job_state *job, const mixkde_data *data,
     int32_t codes = 0, groups = 0, *former;
     int64_t *sizes;
     if (job->options.refine || job->options.tree)
-        return REFUSE(job, "--labels skips clustering, so it cannot go with --%s",
+        return REFUSE(job, "{labels} skips clustering, so it cannot go with {%s}",
                       job->options.refine ? "refine" : "tree");
     if (job->options.estimator == MIXKDE_ESTIMATOR_CORRECTED)
         return REFUSE(
-            job, "--labels gives the groups as known, so there is no overlap for --estimator corrected to allow for");
+            job, "{labels} gives the groups as known, so there is no overlap for {estimator=corrected} to allow for");
     double total = 0;
     for (int64_t row = 0; row < data->rows; row++) {
         if (data->labels[row] >= data->rows + MIXKDE_MAX_COLUMNS)
@@ -38,7 +38,7 @@ static mixkde_status groups_from_labels(job_state *job, const mixkde_data *data,
     if (total == 0)
         return REFUSE(job, groups ? "every row with a label has a weight of 0" : "every row's label is missing");
     if (job->options.groups > 0 && job->options.groups != groups)
-        return REFUSE(job, "--groups is %d, but the labels name %d groups; leave --groups out", job->options.groups,
+        return REFUSE(job, "{groups} is %d, but the labels name %d groups; leave {groups} out", job->options.groups,
                       groups);
     result->view.groups = groups;
     result->view.method = "labels";
@@ -136,7 +136,9 @@ static mixkde_status groups_from_covariates(job_state *job, memory_pool *kept, c
     mixkde_result *view = &result->view;
     covariate_set set;
     if (job->options.refine && !data->y_columns)
-        return REFUSE(job, "--refine corrects the groups using a response; use `fit` with --y");
+        return REFUSE(
+            job,
+            "{refine=on} corrects the groups using a response; {use `fit` with --y|give `y`|put one in the formula}");
     TRY(prepare_covariates(job, &pool, &request, &set));
     TRY(cluster_weighted(job, &pool, &set, clustering));
     view->groups = grouping->groups = clustering->groups;
@@ -174,11 +176,12 @@ static mixkde_status label_rows(job_state *job, memory_pool *pool, const mixkde_
     if (data->labels)
         return groups_from_labels(job, data, grouping->weights, labels, result);
     if (job->options.groups == 0)
-        return REFUSE(job, "the number of groups is missing; give --groups M, --groups auto or --labels");
+        return REFUSE(
+            job, "the number of groups is missing; give {--groups M|`groups`|`groups`}, {groups=auto} or {labels}");
     if (data->x_columns)
         return groups_from_covariates(job, pool, data, grouping, result);
     if (job->options.groups != 1 || job->options.tree)
-        return REFUSE(job, "there are no covariates to cluster on; give --x");
+        return REFUSE(job, "there are no covariates to cluster on; give {x}");
     for (int64_t row = 0; row < data->rows; row++)
         labels[row] = 1;
     result->view.groups = 1;

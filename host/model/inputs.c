@@ -16,8 +16,9 @@ mixkde_status read_weights(job_state *job, memory_pool *pool, const mixkde_data 
     if (heaviest == 0)
         return REFUSE(job, "every weight is 0 or missing");
     if (missing)
-        job_warn(job, "The weight is missing in %lld of %lld rows, which get a group but count in no estimate.",
-                 (long long)missing, (long long)data->rows);
+        job_notify(job, WARNING("missing-weights", .option = "weights", FIGURES((double)missing, (double)data->rows)),
+                   "The weight is missing in %lld of %lld rows, which get a group but count in no estimate.",
+                   (long long)missing, (long long)data->rows);
     ALLOC(pool, scaled, data->rows);
     for (int64_t row = 0, exponent = -ilogb(heaviest) - 1; row < data->rows; row++) {
         const double weight = ldexp(data->weights[row], (int)exponent);
@@ -65,5 +66,5 @@ mixkde_status read_response(job_state *job, memory_pool *pool, const mixkde_data
         *column = (response_column){values, 1, data->rows, observed, grouping->weights};
     }
     TRY(sample_from_column(job, pool, column->values, data->rows, column->stride, name, pooled));
-    return pooled->count ? MIXKDE_OK : REFUSE(job, "response %.80s has no values; choose another column for --y", name);
+    return pooled->count ? MIXKDE_OK : REFUSE(job, "response %.80s has no values; choose another column for {y}", name);
 }

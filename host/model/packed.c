@@ -4,7 +4,7 @@
 #include "host/model/profile.h"
 #include "host/model/stored.h"
 
-enum { RESULT_FORMAT = 1 };
+enum { RESULT_FORMAT = 2 };
 
 static const char MAGIC[] = "\x89mixfit\n";
 
@@ -164,10 +164,10 @@ mixkde_status put_result(job_state *job, const fit_result *result, text_sink *si
 
 mixkde_status parse_result(job_state *job, text_span bytes, fit_result *result) {
     binary_stream stream = {.pool = &result->pool};
-    uint32_t format = 0;
-    if (!span_starts_with(bytes, MAGIC) || !open_sealed(bytes, &format, &stream.rest))
+    if (!span_starts_with(bytes, MAGIC) || !open_sealed(bytes, &stream.format, &stream.rest))
         return REFUSE(job, "the stored result is damaged or cut short; fit it again");
-    const mixkde_status status = format == RESULT_FORMAT ? store_result(&stream, result) : MIXKDE_ERR_INPUT;
+    const mixkde_status status =
+        stream.format >= 1 && stream.format <= RESULT_FORMAT ? store_result(&stream, result) : MIXKDE_ERR_INPUT;
     if (status == MIXKDE_ERR_INPUT || (status == MIXKDE_OK && stream.rest.length))
         return REFUSE(job,
                       "the stored result has a format or a method that this mixkde lacks; install a later version");

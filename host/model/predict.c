@@ -83,12 +83,13 @@ static void warn_of_outcome(const job_state *job, const mixkde_result *fitted, c
     const double share = (double)view->unassigned / (double)view->n,
                  earlier = (double)fitted->unassigned / (double)fitted->n;
     if (view->n == 0)
-        job_warn(job, "Every row has a missing covariate, so none has a group.");
+        job_notify(job, WARNING("no-complete-rows"), "Every row has a missing covariate, so none has a group.");
     else if (share > fmax(SUSPECT_UNASSIGNED, 2 * earlier) && view->unassigned >= 5)
-        job_warn(job,
-                 "%.0f%% of the rows are unassigned, against %.0f%% in the fit. They may come from another population, "
-                 "or be in other units.",
-                 100 * share, 100 * earlier);
+        job_notify(
+            job, WARNING("many-unassigned", FIGURES(share, earlier)),
+            "%.0f%% of the rows are unassigned, against %.0f%% in the fit. They may come from another population, "
+            "or be in other units.",
+            100 * share, 100 * earlier);
 }
 
 mixkde_status predict_all(job_state *job, const mixkde_model *model, const mixkde_data *given, fit_result *result) {

@@ -26,7 +26,7 @@ mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_
     if (result && (!result->labels || data->rows != result->rows ||
                    (data->y_columns != result->responses && result_behind(result)->source == FROM_FIT)))
         return REFUSE(job, "the result was trimmed, or these are not the data that it was fitted to");
-    return MIXKDE_OK;
+    return result ? MIXKDE_OK : check_given_notices(job, data);
 }
 
 uint64_t fingerprint_of(const mixkde_data *data) {
@@ -46,9 +46,9 @@ mixkde_status require_fitted_covariates(job_state *job, const fit_result *result
 }
 
 void start_result(job_state *job, const mixkde_data *data, fit_result *result) {
-    job->warnings = &result->warnings;
-    for (int32_t i = 0; data->warnings && i < data->warning_count; i++)
-        pass_on_warning(job, &result->digest, data->warnings[i]);
+    result->notices.pool = &result->pool;
+    job->notices = &result->notices;
+    add_given_notices(job->notices, data);
     result->options = job->options;
     result->options.progress = NULL;
     result->options.team = NULL;
@@ -95,21 +95,11 @@ mixkde_status count_result(job_state *job, const mixkde_data *data, const row_gr
     return data->truth ? score_against_truth(job, &result->pool, data, view) : MIXKDE_OK;
 }
 
-void list_warnings(fit_result *result) {
-    result->view.warning_count = result->view.digest_count = result->warnings.count;
-    result->view.warnings = result->view.digest = result->warning_texts;
-    for (int32_t i = 0; i < result->warnings.count; i++)
-        result->warning_texts[i] = result->warnings.text[i];
-}
-
 mixkde_status finish_result(const job_state *job, fit_result *result) {
     ALLOC_WITH(result->view.backend,
                span_copy(&result->pool, span_of(job->gpu_used ? job->gpu->name : job->cpu->name)));
     result->view.checkpointed = job->checkpointed;
-    list_warnings(result);
-    result->view.digest = result->digest_texts;
-    return finish_digest(&result->pool, &result->digest, &result->warnings, result->digest_texts,
-                         &result->view.digest_count);
+    return publish_notices(&result->notices, &result->view);
 }
 
 void release_result(fit_result *result) {

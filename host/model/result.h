@@ -5,7 +5,7 @@
 #include "host/cluster/cluster.h"
 #include "host/geometry/drawn_rows.h"
 #include "host/inference/grouping.h"
-#include "host/model/digest.h"
+#include "host/model/result_notices.h"
 
 enum { SHOWN_EDGES = 30 };
 
@@ -52,9 +52,7 @@ typedef struct fit_result {
     uint64_t fingerprint;        /* of the covariates */
     kept_data kept;              /* in `arrays` */
     stage_seconds seconds;
-    warning_list warnings;
-    warning_digest digest;
-    const char *warning_texts[MOST_WARNINGS], *digest_texts[MOST_WARNINGS + MOST_KINDS];
+    notice_list notices;
 } fit_result;
 
 static inline fit_result *result_behind(const mixkde_result *view) {
@@ -87,7 +85,7 @@ static inline coded_rows covariates_of(const mixkde_data *data) {
 uint64_t fingerprint_of(const mixkde_data *data);
 mixkde_status require_fitted_covariates(job_state *job, const fit_result *result, const mixkde_data *data);
 
-/* On a zeroed result, which then gets the job's warnings. Whatever follows, release_result frees it. */
+/* On a zeroed result, which then gets the job's notices. Whatever follows, release_result frees it. */
 void start_result(job_state *job, const mixkde_data *data, fit_result *result);
 /* Room for the view's number of groups. */
 mixkde_status start_groups(fit_result *result);
@@ -96,7 +94,6 @@ mixkde_status make_memberships(job_state *job, fit_result *result, double **memb
 /* The sizes, the weights and the score against the truth. */
 mixkde_status count_result(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result);
 mixkde_status finish_result(const job_state *job, fit_result *result);
-void list_warnings(fit_result *result);
 void release_result(fit_result *result);
 
 #endif

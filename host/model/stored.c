@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MODEL_FORMAT = 1 };
+enum { MODEL_FORMAT = 2 };
 
 /* As in PNG, the first and the last byte do not survive being handled as text. */
 static const char MAGIC[] = "\x89mixkde\n";
@@ -30,7 +30,7 @@ static mixkde_status store_settings(binary_stream *stream, mixkde_options *optio
     return MIXKDE_OK;
 }
 
-static mixkde_status store_density(binary_stream *stream, mixkde_density *density) {
+static mixkde_status store_density(binary_stream *stream, const mixkde_options *options, mixkde_density *density) {
     const double **curves[] = {&density->t, &density->density, &density->lower, &density->upper};
     double *numbers[] = {&density->bandwidth, &density->mean,       &density->sd,
                          &density->mean_se,   &density->zero_share, &density->beyond};
@@ -39,6 +39,13 @@ static mixkde_status store_density(binary_stream *stream, mixkde_density *densit
     TRY(store_text(stream, &density->rule));
     for (int i = 0; i < COUNT_OF(numbers); i++)
         TRY(store_double(stream, numbers[i]));
+    if (stream->format == 1) { /* every response had the options' bounds */
+        density->bounds_low = options->bounds_low;
+        density->bounds_high = options->bounds_high;
+    } else {
+        TRY(store_double(stream, &density->bounds_low));
+        TRY(store_double(stream, &density->bounds_high));
+    }
     TRY(store_bytes(stream, density->quantiles, sizeof density->quantiles));
     TRY(store_int64(stream, &density->steps, 0, MIXKDE_MAX_ROWS));
     if (density->steps) {
@@ -71,17 +78,6 @@ static mixkde_status store_comparisons(binary_stream *stream, fit_result *result
     return MIXKDE_OK;
 }
 
-static mixkde_status store_warnings(binary_stream *stream, warning_list *warnings) {
-    TRY(store_int32(stream, &warnings->count, 0, MOST_WARNINGS));
-    for (int32_t i = 0; i < warnings->count; i++) {
-        const char *text = warnings->text[i];
-        TRY(store_text(stream, &text));
-        if (is_loading(stream))
-            write_message(warnings->text[i], WARNING_BYTES, "%s", text);
-    }
-    return MIXKDE_OK;
-}
-
 mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     mixkde_result *view = &result->view;
     const char **texts[] = {&view->method, &view->backend, &view->reason, &view->estimator, &view->estimator_reason};
@@ -102,7 +98,7 @@ mixkde_status store_summary(binary_stream *stream, fit_result *result) {
         TRY(store_text(stream, texts[i]));
     for (int i = 0; i < COUNT_OF(numbers); i++)
         TRY(store_double(stream, numbers[i]));
-    TRY(store_warnings(stream, &result->warnings));
+    TRY(store_notices(stream, &result->notices, view));
     ROOM_TO_LOAD(stream, result->groups, view->groups);
     for (int32_t g = 0; g < view->groups; g++) {
         TRY(store_int64(stream, &result->groups[g].size, 0, view->n));
@@ -115,11 +111,9 @@ mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     TRY(store_texts(stream, &result->response_names, view->responses));
     ROOM_TO_LOAD(stream, result->densities, (int64_t)view->responses * view->groups);
     for (int64_t i = 0; i < (int64_t)view->responses * view->groups; i++)
-        TRY(store_density(stream, &result->densities[i]));
+        TRY(store_density(stream, &result->options, &result->densities[i]));
     TRY(store_int32(stream, &view->includes_clustering_error, 0, 1));
     TRY(store_comparisons(stream, result));
-    if (is_loading(stream))
-        list_warnings(result);
     return expect(view->backend && view->estimator && view->method &&
                   !view->method[strspn(view->method, "abcdefghijklmnopqrstuvwxyz0123456789-")]);
 }
@@ -153,17 +147,17 @@ mixkde_status put_model(const mixkde_model *model, text_sink *sink) {
 
 mixkde_status parse_model(job_state *job, text_span bytes, const char *name, mixkde_model *model) {
     binary_stream stream = {.pool = &model->fit.pool};
-    uint32_t format = 0;
     const char *unknown = NULL;
     if (!is_model(bytes, NULL))
-        return REFUSE(job, "%s is %s; a model is written by `fit --save` or `cluster --save`", name,
-                      bytes.length ? "not a mixkde model, or its start is damaged" : "empty");
-    if (!open_sealed(bytes, &format, &stream.rest))
+        return REFUSE(job,
+                      "%s is %s; a model is written by {`fit --save` or `cluster --save`|`Result.save`|the command}",
+                      name, bytes.length ? "not a mixkde model, or its start is damaged" : "empty");
+    if (!open_sealed(bytes, &stream.format, &stream.rest))
         return REFUSE(job, "the model %s is damaged or cut short: its checksum does not match. Copy or save it again",
                       name);
-    if (format != MODEL_FORMAT)
-        return REFUSE(job, "the model %s has format %u, and this mixkde reads format %d; install a later version", name,
-                      format, MODEL_FORMAT);
+    if (stream.format < 1 || stream.format > MODEL_FORMAT)
+        return REFUSE(job, "the model %s has format %u, and this mixkde reads formats 1 to %d; install a later version",
+                      name, stream.format, MODEL_FORMAT);
     const mixkde_status status = store_model(&stream, model, &unknown);
     if (unknown)
         return REFUSE(job, "the model %s predicts by '%.80s', which this mixkde lacks; install a later version", name,

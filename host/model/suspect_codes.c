@@ -201,15 +201,16 @@ mixkde_status warn_of_codes(job_state *job, const mixkde_data *data) {
     if (data->x_columns)
         TRY(find_codes(job, &(column_block){data->x_matrix, data->rows, data->x_columns, data->x_names}, &found));
     if (found.codes.count)
-        job_warn(
-            job,
+        job_notify(
+            job, WARNING("possible-code", .option = "missing"),
             "A value far from the rest looks like a code for a missing one, and was used as a number: in %s. If it "
-            "is a code, give --missing %s.",
+            "is a code, {give --missing|put NaN in place of|put NA in place of} %s.",
             found.codes.text, found.first_codes);
     if (found.dates.count)
-        job_warn(job,
-                 "Numbers that look like dates, as 20240131 does, were used as they stand: in %s. Turn dates into days "
-                 "first, since they jump at the end of each month.",
-                 found.dates.text);
+        job_notify(
+            job, WARNING("dates-as-numbers", FIGURES(found.dates.count)),
+            "Numbers that look like dates, as 20240131 does, were used as they stand: in %s. Turn dates into days "
+            "first, since they jump at the end of each month.",
+            found.dates.text);
     return MIXKDE_OK;
 }

@@ -63,10 +63,10 @@ static mixkde_status warn_of_shared(job_state *job, const mixkde_data *data) {
             list_column(&shared, data->y_names, r, "");
     }
     if (shared.count)
-        job_warn(
-            job,
+        job_notify(
+            job, WARNING("response-is-covariate", .option = "x", FIGURES(shared.count)),
             "A response is also a covariate: %s. The groups are then cut along it, so its densities differ even if "
-            "the true groups' do not. Leave it out of --x.",
+            "the true groups' do not. Leave it out of {x}.",
             shared.text);
     return MIXKDE_OK;
 }
@@ -164,10 +164,10 @@ static mixkde_status warn_of_units(job_state *job, const mixkde_data *data, cons
     for (int32_t k = 0; k < drowning; k++)
         list_column(&large, data->x_names, spreads[k].column, "");
     if (drowning)
-        job_warn(job,
-                 "The spread of %s is %.3g times that of the other covariates together, so they hardly count. Unless "
-                 "all are in one unit, give --standardize.",
-                 large.text, ratio);
+        job_notify(job, WARNING("units-drown", .option = "standardize", FIGURES(ratio)),
+                   "The spread of %s is %.3g times that of the other covariates together, so they hardly count. Unless "
+                   "all are in one unit, give {standardize=on}.",
+                   large.text, ratio);
     return MIXKDE_OK;
 }
 
@@ -220,10 +220,10 @@ static mixkde_status warn_of_levels(job_state *job, const mixkde_data *data, con
             list_column(&levels, data->x_names, k, "");
     }
     if (levels.count && levels.count < data->x_columns)
-        job_warn(job,
-                 "The groups are split exactly along the values of %s. A few separate values always part the rows "
-                 "cleanly, so if that says nothing of the groups you seek, leave it out of --x.",
-                 levels.text);
+        job_notify(job, WARNING("groups-follow-levels", .option = "x", FIGURES(levels.count)),
+                   "The groups are split exactly along the values of %s. A few separate values always part the rows "
+                   "cleanly, so if that says nothing of the groups you seek, leave it out of {x}.",
+                   levels.text);
     return MIXKDE_OK;
 }
 

@@ -44,10 +44,13 @@ static void put_overview(const report_page *page, const fit_result *result, cons
         page_element(page, "small", "Read as: %s.", origin->detected);
 }
 
-static void put_warnings(const report_page *page, const mixkde_result *view) {
+static void put_notices(const report_page *page, const mixkde_result *view) {
     put_text(page->html, "<div id=\"warnings\">");
     for (int32_t i = 0; i < view->digest_count; i++)
         page_element(page, "aside", "%s", view->digest[i]);
+    for (int32_t i = 0; i < view->merged_count; i++)
+        if (view->merged[i].severity == MIXKDE_SEVERITY_NOTE)
+            page_element(page, "small", "Note: %s", view->merged[i].text);
     put_text(page->html, "</div>\n");
 }
 
@@ -107,7 +110,7 @@ mixkde_status write_fit_report(job_state *job, const fit_result *result, const m
     TRY(page_start(&page, outputs, folder, title));
     put_overview(&page, result, data, origin);
     page_groups(&page, result);
-    put_warnings(&page, view);
+    put_notices(&page, view);
     if (view->profile_count)
         page_profile(&page, result);
     if (!isnan(view->misclassification))

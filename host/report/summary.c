@@ -77,8 +77,9 @@ static void put_groups(const fit_result *result, text_sink *sink) {
 }
 
 static void put_numbers(text_sink *sink, const double *values, int32_t count) {
+    put_text(sink, "[");
     for (int32_t i = 0; i < count; i++) {
-        put_text(sink, i ? ", " : "[");
+        put_text(sink, i ? ", " : "");
         put_json_number(sink, values[i]);
     }
     put_text(sink, "]");
@@ -205,6 +206,23 @@ static void put_settings(const fit_result *result, text_sink *sink) {
     }
 }
 
+static void put_notices(const mixkde_result *view, text_sink *sink) {
+    put_format(sink, "%s\"notices\": [", LINE);
+    for (int32_t i = 0; i < view->notice_count; i++) {
+        const mixkde_notice *notice = &view->notices[i];
+        put_key_text(sink, item_start(i), "code", notice->code);
+        put_key_text(sink, ", ", "severity", notice->severity == MIXKDE_SEVERITY_WARNING ? "warning" : "note");
+        put_key_text(sink, ", ", "subject", notice->subject);
+        put_key_number(sink, ", ", "group", notice->group ? (double)notice->group : NAN);
+        put_key_text(sink, ", ", "option", notice->option);
+        put_text(sink, ", \"figures\": ");
+        put_numbers(sink, notice->figures, notice->figure_count);
+        put_key_text(sink, ",\n     ", "text", notice->text);
+        put_text(sink, "}");
+    }
+    put_text(sink, "]");
+}
+
 void put_summary(const fit_result *result, const mixkde_data *data, const mixkde_origin *origin, double write_seconds,
                  const output_set *outputs, text_sink *sink) {
     const mixkde_result *view = &result->view;
@@ -239,6 +257,7 @@ void put_summary(const fit_result *result, const mixkde_data *data, const mixkde
     put_comparisons(result, sink);
     put_candidates(sink, "candidates", view->candidates, view->candidate_count, view->chosen_candidate);
     put_candidates(sink, "evidence", view->evidence, view->evidence_count, -1);
+    put_notices(view, sink);
     put_texts(sink, LINE, "warnings", view->warnings, view->warning_count, ",\n    ");
     put_text(sink, LINE);
     outputs_put_list(outputs, sink);

@@ -3,6 +3,7 @@
 #define MIXKDE_FIT_H
 
 #include <mixkde/matrix.h>
+#include <mixkde/notice.h>
 #include <mixkde/options.h>
 
 /** The label of a row that was dropped. */
@@ -19,7 +20,7 @@ typedef struct mixkde_data {
     const int32_t *labels;          /**< codes 0, 1, ... that replace clustering; a negative one drops the row */
     const char *const *label_names; /**< the text of each code, or NULL */
     const int32_t *truth;           /**< codes 0, 1, ... to score the groups against; negative where unknown */
-    const char *const *warnings;    /**< about the data, as from mixkde_table_warnings; the result's start with them */
+    const char *const *warnings;    /**< about the data, as texts alone; `notices` can say more */
     int32_t warning_count;
     int32_t x_by_position; /**< nonzero: `x_names` only label the columns, so a model does not look for them */
     int32_t table_columns; /**< with `x_by_position`: the width of the table that `x` was read from, or 0 */
@@ -33,6 +34,8 @@ typedef struct mixkde_data {
     int32_t event_columns;          /**< 1 for all responses, or one for each */
     mixkde_matrix x_matrix;         /**< the covariates, if `x` is NULL */
     const char *const *truth_names; /**< the text of each code in `truth`, or NULL */
+    const mixkde_notice *notices;   /**< about the data, as from mixkde_table_notices; the result's start with them */
+    int32_t notice_count;
 } mixkde_data;
 
 typedef struct mixkde_group {
@@ -76,6 +79,7 @@ typedef struct mixkde_density {
     double beyond;     /**< the mass past the last time, if that was censored. The mean and sd put it at that time */
     int64_t steps;     /**< of the Kaplan-Meier curve; 0 without `events` */
     const double *step_t, *survival;
+    double bounds_low, bounds_high; /**< the support that it was kept within; infinite where there is no bound */
 } mixkde_density;
 
 typedef struct mixkde_interval {
@@ -117,7 +121,7 @@ typedef struct mixkde_result {
     const mixkde_candidate *candidates; /**< the methods weighed */
     const mixkde_candidate *evidence;   /**< the best method for each number of groups weighed */
     int32_t warning_count;
-    const char *const *warnings;
+    const char *const *warnings;  /**< the texts of those `notices` that are warnings */
     const char *estimator;        /**< "corrected" if some group was, and otherwise "two-step" */
     const char *estimator_reason; /**< NULL unless the corrected estimator was tried */
     int32_t
@@ -130,8 +134,13 @@ typedef struct mixkde_result {
     const char *const *truth_names;
     const int64_t *truth_table; /**< (groups + 1) by truth_count: the rows of each label, from 0, with each code */
     int32_t digest_count;
-    const char *const *digest; /**< the warnings for a person to read: those of a kind as one, and the gravest first */
+    const char *const *digest; /**< the texts of those `merged` notices that are warnings */
     int32_t model_needs_rows;  /**< nonzero if its model predicts by the nearest row, and so is made from all of `x` */
+    int32_t notice_count, merged_count;
+    const mixkde_notice *notices; /**< in the order in which they arose */
+    /** For a person to read, the warnings first. Those of one code about several subjects are here as their gravest,
+     *  whose text then names the others. */
+    const mixkde_notice *merged;
 } mixkde_result;
 
 /** Without responses it only clusters. With `labels`, or with one group, it needs no covariates.

@@ -7,6 +7,7 @@
 #include <mixkde/experiment.h>
 #include <mixkde/fit.h>
 #include <mixkde/model.h>
+#include <mixkde/notice.h>
 #include <mixkde/table.h>
 #include <mixkde/team.h>
 #include <mixkde/tree.h>

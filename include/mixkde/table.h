@@ -38,7 +38,9 @@ MIXKDE_API int64_t mixkde_table_rows(const mixkde_table *table);
 MIXKDE_API const char *mixkde_table_detected(mixkde_table *table);
 
 /** Where another reading of the table, or of the columns read so far, is plausible. Each names the option that
- *  settles it. Show them, or pass them on in mixkde_data. */
+ *  settles it. Show them, or pass them on in mixkde_data. They last until the table is next read. */
+MIXKDE_API const mixkde_notice *mixkde_table_notices(const mixkde_table *table, int32_t *count);
+/** The texts of those that are warnings. */
 MIXKDE_API const char *const *mixkde_table_warnings(mixkde_table *table, int32_t *count);
 
 /** Frozen: it never gains a field. */

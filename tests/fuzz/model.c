@@ -44,7 +44,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (succeeded(parse_model(&job, (text_span){bytes, size}, "the input", model), &error)) {
         text_sink sink = memory_sink(&pool);
         REQUIRE(put_model(model, &sink) == MIXKDE_OK);
-        REQUIRE(model->fit.warnings.count || (sink.used == size && memcmp(sink.buffer, bytes, size) == 0));
+        enum { FORMAT_AT = 8 }; /* an earlier format is saved as today's, and a notice's text is made safe */
+        REQUIRE(model->fit.notices.count || bytes[FORMAT_AT] != sink.buffer[FORMAT_AT] ||
+                (sink.used == size && memcmp(sink.buffer, bytes, size) == 0));
         use_model(&job, &pool, model);
     }
     release_result(&model->fit);

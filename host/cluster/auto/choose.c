@@ -56,10 +56,10 @@ static mixkde_status choose_without_comparing(job_state *job, memory_pool *pool,
     clustering->is_cut = false;
     if (clustering->groups > 1) {
         write_message(clustering->reason, sizeof clustering->reason, "Method chosen without a comparison: k-means.");
-        job_warn(job,
-                 "There are too few distinct rows for each group, or over %d groups, so no methods were compared and "
-                 "nothing checks these groups. They are by k-means.",
-                 MOST_MIXTURE_GROUPS);
+        job_notify(job, WARNING("methods-not-compared"),
+                   "There are too few distinct rows for each group, or over %d groups, so no methods were compared and "
+                   "nothing checks these groups. They are by k-means.",
+                   MOST_MIXTURE_GROUPS);
     }
     return KMEANS_METHOD.fit(job, pool, set, clustering);
 }
@@ -200,12 +200,12 @@ static mixkde_status choose_method(job_state *job, memory_pool *pool, const cova
     list_candidates(prepared, compared, by_tree ? BY_SINGLE : kind, clustering);
     explain(compared, kind, prepared->sample.points.n, clustering);
     if (compared->expected[compared->best] < LEAST_EXPECTED)
-        job_warn(job,
-                 "No method finds %d clear groups in the covariates: they overlap much, or some border is arbitrary, "
-                 "so many rows may be in the wrong group. If you expected no overlap, try another number of groups%s "
-                 "or other covariates.",
-                 groups, job->options.standardize ? "" : ", --standardize");
-    if (!job->warnings) /* as in an experiment, where nothing reads it */
+        job_notify(job, WARNING("unclear-groups", .option = "groups", FIGURES(groups)),
+                   "No method finds %d clear groups in the covariates: they overlap much, or some border is arbitrary, "
+                   "so many rows may be in the wrong group. If you expected no overlap, try another number of groups%s "
+                   "or other covariates.",
+                   groups, job_spelt(job, job->options.standardize ? "" : ", {standardize=on}").text);
+    if (!job->notices) /* as in an experiment, where nothing reads it */
         return MIXKDE_OK;
     ALLOC(pool, clustering->stability, groups);
     TRY(measure_stability(job, &prepared->sample.points, &compared->set, kind, clustering->stability));
@@ -228,7 +228,7 @@ const cluster_method AUTO_METHOD = {.info = {"auto", "the method that suits the 
 mixkde_status choose_groups(job_state *job, memory_pool *pool, const point_set *points, point_clustering *clustering) {
     int32_t distinct = 0;
     if (points->n < LEAST_ROWS_TO_SUGGEST)
-        return REFUSE(job, "--groups auto needs at least %d rows, and there are %d; give the number of groups",
+        return REFUSE(job, "{groups=auto} needs at least %d rows, and there are %d; give the number of groups",
                       LEAST_ROWS_TO_SUGGEST, points->n);
     TRY(prepare_sample(job, pool, points, clustering));
     TRY(count_distinct(points, MOST_SUGGESTED_GROUPS + 1, &distinct));
@@ -238,10 +238,11 @@ mixkde_status choose_groups(job_state *job, memory_pool *pool, const point_set *
         return choose_number(job, &prepared->geometry, &prepared->profile, distinct, clustering);
     clustering->groups = distinct < 2 * LEAST_ROWS_PER_GROUP ? distinct : 1;
     if (clustering->groups == distinct)
-        job_warn(job, "The covariates hold only %d distinct point%s, so --groups auto made a group of each.", distinct,
-                 distinct == 1 ? "" : "s");
+        job_notify(job, WARNING("few-distinct-points", .option = "groups", FIGURES(distinct)),
+                   "The covariates hold only %d distinct point%s, so {groups=auto} made a group of each.", distinct,
+                   distinct == 1 ? "" : "s");
     else
-        job_warn(job,
-                 "Nearly all the rows have the same few covariate values, so --groups auto left them as one group.");
+        job_notify(job, WARNING("few-distinct-points", .option = "groups", FIGURES(distinct)),
+                   "Nearly all the rows have the same few covariate values, so {groups=auto} left them as one group.");
     return MIXKDE_OK;
 }

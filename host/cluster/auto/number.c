@@ -139,14 +139,17 @@ mixkde_status choose_number(job_state *job, sample_geometry *geometry, const sam
     }
     clustering->groups = first;
     if (first == 1)
-        job_warn(job, "--groups auto found no clear groups in the covariates, so all rows form one.");
+        job_notify(job, WARNING("one-group", .option = "groups"),
+                   "{groups=auto} found no clear groups in the covariates, so all rows form one.");
     else if (evidence->cut_short || first == evidence->most)
-        job_warn(job, "--groups auto chose %d, but it tried no more than %d here, and there may be more groups.", first,
-                 evidence->most);
+        job_notify(job, WARNING("more-groups-possible", .option = "groups", FIGURES(first, evidence->most)),
+                   "{groups=auto} chose %d, but it tried no more than %d here, and there may be more groups.", first,
+                   evidence->most);
     else if (probability[first] < SURE_NUMBER)
-        job_warn(job,
-                 "--groups auto chose %d, but the evidence is weak; %d is the next likeliest number. Give --groups if "
-                 "you know it.",
-                 first, second);
+        job_notify(
+            job, WARNING("weak-evidence", .option = "groups", FIGURES(first, second)),
+            "{groups=auto} chose %d, but the evidence is weak; %d is the next likeliest number. Give {groups} if "
+            "you know it.",
+            first, second);
     return MIXKDE_OK;
 }

@@ -22,7 +22,7 @@ static mixkde_status list_links(job_state *job, memory_pool *pool, const neighbo
                                 const spanning_tree *tree, const double *core, link_list *links) {
     const int64_t most = (int64_t)table->n * (table->count + 1);
     if (most > INT32_MAX)
-        return REFUSE(job, "%d rows are too many for --method density; use --method auto", table->n);
+        return REFUSE(job, "%d rows are too many for {method=density}; use {method=auto}", table->n);
     ALLOC(pool, links->ends, most);
     ALLOC(pool, links->order, most);
     ALLOC(pool, links->reach, most);

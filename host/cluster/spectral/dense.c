@@ -40,7 +40,7 @@ static mixkde_status cluster_affinity(job_state *job, dense_problem *problem, in
     const bool wide = strcmp(job->cpu->variant, "portable") != 0;
     const mixkde_status factored = (wide ? cholesky_factor_wide : cholesky_factor)(problem->factor, problem->n, n);
     if (factored == MIXKDE_ERR_INPUT)
-        return REFUSE(job, "the affinities for spectral clustering are too uneven to factor; try another --width");
+        return REFUSE(job, "the affinities for spectral clustering are too uneven to factor; try another {width}");
     TRY(factored);
     TRY(largest_eigenpairs(job, (eigen_problem){problem->n, problem->groups, 1e-4, solve, problem, NULL},
                            problem->values, problem->vectors, &problem->loosened));

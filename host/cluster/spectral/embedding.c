@@ -22,7 +22,7 @@ mixkde_status largest_eigenpairs(job_state *job, eigen_problem problem, double *
             return MIXKDE_OK;
         problem.tolerance *= 100;
     }
-    return REFUSE(job, "the eigenvectors for spectral clustering did not converge; try another --width or --method");
+    return REFUSE(job, "the eigenvectors for spectral clustering did not converge; try another {width} or {method}");
 }
 
 mixkde_status cluster_embedding(job_state *job, const double *vectors, const double *degree, int32_t n, int32_t groups,

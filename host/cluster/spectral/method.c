@@ -13,11 +13,12 @@ static mixkde_status warn_of_pieces(job_state *job, const neighbour_table *table
     TRY(build_graph(&pool, table, (graph_shape){SPARSE_LINKS, 0, INFINITY, 0}, &graph));
     TRY(graph_components(&graph, scratch, &pieces));
     if (pieces > groups)
-        job_warn(job,
-                 "The graph of neighbours falls into %d separate pieces, and spectral clustering had to make %d groups "
-                 "of them, "
-                 "which may be arbitrary. Try --groups %d, or --method auto.",
-                 pieces, groups, pieces);
+        job_notify(
+            job, WARNING("graph-in-pieces", .option = "groups", FIGURES(pieces)),
+            "The graph of neighbours falls into %d separate pieces, and spectral clustering had to make %d groups "
+            "of them, "
+            "which may be arbitrary. Try {groups=%d}, or {method=auto}.",
+            pieces, groups, pieces);
     return MIXKDE_OK;
 }
 
@@ -45,17 +46,17 @@ static mixkde_status label(job_state *job, const covariate_set *set, int32_t gro
     neighbour_table table;
     double loosened = 0;
     TRY(require_memory(job, (double)points->n * (50.0 * links + 40.0 * groups + 150), "spectral clustering"));
-    if (!dense || job->warnings)
+    if (!dense || job->notices)
         TRY(find_neighbours(job, &pool, points, links, &table));
-    if (job->warnings)
+    if (job->notices)
         TRY(warn_of_pieces(job, &table, groups, labels));
     TRY(dense ? spectral_dense(job, points, width, groups, labels, &loosened)
               : spectral_sparse(job, &table, width, groups, labels, &loosened));
     if (loosened > 0)
-        job_warn(job,
-                 "The eigenvectors for spectral clustering converged only to a tolerance of %g, so the groups may be "
-                 "arbitrary. Try another --width or --method.",
-                 loosened);
+        job_notify(job, WARNING("loose-eigenvectors", .option = "width", FIGURES(loosened)),
+                   "The eigenvectors for spectral clustering converged only to a tolerance of %g, so the groups may be "
+                   "arbitrary. Try another {width} or {method}.",
+                   loosened);
     return MIXKDE_OK;
 }
 

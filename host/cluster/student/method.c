@@ -124,7 +124,7 @@ static mixkde_status fit(job_state *job, memory_pool *pool, const covariate_set 
     t_mixture mixture;
     int32_t *starts[KMEANS_STARTS + RANK_STARTS], *labels;
     if (set->points.n < (int64_t)LEAST_ROWS_PER_GROUP * groups || groups > MOST_MIXTURE_GROUPS)
-        return REFUSE(job, "a mixture needs %d rows for each of at most %d groups; try --method kmeans",
+        return REFUSE(job, "a mixture needs %d rows for each of at most %d groups; try {method=kmeans}",
                       LEAST_ROWS_PER_GROUP, MOST_MIXTURE_GROUPS);
     TRY(sort_rows(job, &scratch, &all.points, &all.order));
     TRY(take_sample(job, &scratch, &all, sample_size(groups), groups, &sample));

@@ -128,8 +128,8 @@ void save_checkpoint(const sift_pass *pass, pass_checkpoint *checkpoint, int64_t
     const mixkde_status status = write_checkpoint(&own, pass, checkpoint);
     const bool failed = status != MIXKDE_OK && status != MIXKDE_ERR_CANCELLED;
     if (failed && !checkpoint->has_failed)
-        job_warn(pass->job, "The tree's progress could not be saved: %s.",
-                 error.message[0] ? error.message : "out of memory");
+        job_notify(pass->job, WARNING("checkpoint-failed"), "The tree's progress could not be saved: %s.",
+                   error.message[0] ? error.message : "out of memory");
     checkpoint->has_failed |= failed;
     pass->job->checkpointed |= status == MIXKDE_OK;
     checkpoint->due = wall_seconds() + CHECKPOINT_SECONDS;

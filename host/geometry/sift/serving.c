@@ -16,7 +16,7 @@ static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_hea
     else if (wants_gpu && header->backend == MIXKDE_BACKEND_AUTO)
         gpu_give_up(job, text);
     else if (wants_gpu)
-        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use --backend auto", text);
+        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use {backend=auto}", text);
     job->run.tile = header->tile;
     TRY(make_points_of(pool, header->points, &input.points));
     if (header->sketched.n) {

@@ -47,10 +47,11 @@ static mixkde_status hand_out(pass_dealer *dealer) {
 
 static void warn_of_gpu(pass_dealer *dealer, int32_t rank, const pass_report *report) {
     if (report->gpu_loss[0] && !dealer->warned_of_loss && dealer->pass->input.engine != dealer->pass->job->cpu)
-        job_warn(dealer->pass->job, "On rank %d, the CPU did the work that was meant for the GPU: %s.", rank,
-                 report->gpu_loss);
+        job_notify(dealer->pass->job, WARNING("gpu-lost", .option = "backend", FIGURES(rank)),
+                   "On rank %d, the CPU did the work that was meant for the GPU: %s.", rank, report->gpu_loss);
     if (report->notice[0] && !dealer->warned_of_notice)
-        job_warn(dealer->pass->job, "On rank %d, the GPU was slower than it could be: %s.", rank, report->notice);
+        job_notify(dealer->pass->job, WARNING("gpu-slow", FIGURES(rank)),
+                   "On rank %d, the GPU was slower than it could be: %s.", rank, report->notice);
     dealer->warned_of_loss |= report->gpu_loss[0] != 0;
     dealer->warned_of_notice |= report->notice[0] != 0;
 }

@@ -71,16 +71,19 @@ static end_role role_of(const table_sample *sample, const line_profile *profile,
 void warn_left_out(job_state *job, const text_table *table, const char *first, const char *last, const char *what) {
     const long long below = footer_from(table, measure_record(last, table->end, table->separator).next);
     if (first == last)
-        job_warn(job, "What is on %s was left out as %s. If it is a row, give --footer %lld.",
-                 place_of(table, first).text, what, below);
+        job_notify(job, WARNING("footer-left-out", .option = "footer", FIGURES((double)below)),
+                   "What is on %s was left out as %s. If it is a row, give --footer %lld.", place_of(table, first).text,
+                   what, below);
     else
-        job_warn(job, "What is on %s to %s was left out as %s. If these are rows, give --footer %lld.",
-                 place_of(table, first).text, place_of(table, last).text, what, below);
+        job_notify(job, WARNING("footer-left-out", .option = "footer", FIGURES((double)below)),
+                   "What is on %s to %s was left out as %s. If these are rows, give --footer %lld.",
+                   place_of(table, first).text, place_of(table, last).text, what, below);
 }
 
 void warn_kept(job_state *job, const text_table *table, const char *first, const char *why) {
-    job_warn(job, "What is on %s was read as a row, though %s. If the table ends above it, give --footer %lld.",
-             place_of(table, first).text, why, (long long)footer_from(table, first));
+    job_notify(job, WARNING("footer-kept", .option = "footer", FIGURES((double)footer_from(table, first))),
+               "What is on %s was read as a row, though %s. If the table ends above it, give --footer %lld.",
+               place_of(table, first).text, why, (long long)footer_from(table, first));
 }
 
 /* Returns the index of the first record of the notes, or the count. A note is sure if it starts as prose does and no

@@ -195,10 +195,10 @@ static header_block find_other_header(header_search *search) {
     if (evidence >= LIKELY_NAMES) {
         search->table->header_of_numbers = wishes->header == WISH_NONE && line_at(search, row)->profile.numbers;
         if (evidence < SURELY_NAMES && wishes->header == WISH_NONE)
-            job_warn(search->job,
-                     "What is on %s was read as the names of the columns. If it is a row, give "
-                     "--header no; --header yes ends this warning.",
-                     place_at(search, row).text);
+            job_notify(search->job, WARNING("doubtful-header", .option = "header"),
+                       "What is on %s was read as the names of the columns. If it is a row, give "
+                       "--header no; --header yes ends this warning.",
+                       place_at(search, row).text);
         return (header_block){row, row + 1};
     }
     const top_line *above = line_at(search, GREATER(row - 1, 0));
@@ -206,10 +206,10 @@ static header_block find_other_header(header_search *search) {
         search->sample->columns[0].kind != CELL_EMPTY)
         return (header_block){row - 1, row};
     if (evidence >= MAYBE_NAMES && wishes->header == WISH_NONE)
-        job_warn(search->job,
-                 "The first row, on %s, is unlike the others. If it names the columns, give --header yes; "
-                 "--header no ends this warning.",
-                 place_at(search, row).text);
+        job_notify(search->job, WARNING("odd-first-row", .option = "header"),
+                   "The first row, on %s, is unlike the others. If it names the columns, give --header yes; "
+                   "--header no ends this warning.",
+                   place_at(search, row).text);
     return (header_block){0, 0};
 }
 
@@ -224,9 +224,9 @@ static header_block add_number_names(header_search *search, header_block block) 
     if (evidence >= (parted || unnamed ? LIKELY_NAMES : SURELY_NAMES) && lines < MOST_HEADER_LINES)
         return (header_block){parted ? row : block.first, row + 1};
     if (evidence > LIKELY_NAMES)
-        job_warn(search->job,
-                 "The first row, on %s, is unlike the others. If it is part of the header, give --header %d.",
-                 place_at(search, row).text, lines + 1);
+        job_notify(search->job, WARNING("odd-first-row", .option = "header"),
+                   "The first row, on %s, is unlike the others. If it is part of the header, give --header %d.",
+                   place_at(search, row).text, lines + 1);
     return block;
 }
 
@@ -258,10 +258,10 @@ static void warn_of_lines_left_out(header_search *search, header_block block) {
                    headless = block.first == block.end || line_at(search, block.first)->role == LINE_ROW;
         if ((fits && (labels_row || line->role == LINE_ROW)) ||
             (line->profile.values && (below_names || (fits && headless)))) {
-            job_warn(search->job,
-                     "What is on %s could be a row, but was left out with all above %s. --skip says how many "
-                     "lines stand above the table.",
-                     place_at(search, i).text, place_at(search, block.first).text);
+            job_notify(search->job, WARNING("lines-skipped", .option = "skip"),
+                       "What is on %s could be a row, but was left out with all above %s. --skip says how many "
+                       "lines stand above the table.",
+                       place_at(search, i).text, place_at(search, block.first).text);
             return;
         }
     }
@@ -272,18 +272,18 @@ static void warn_of_header_lines(header_search *search, header_block block) {
     const line_profile *first = &line_at(search, block.first)->profile;
     if (wishes->header == WISH_NONE && line_at(search, block.first)->role == LINE_NAMES &&
         ((first->familiar + first->serial > 0 && first->names < 3) || first->placeholders > first->names))
-        job_warn(search->job,
-                 "The header, on %s, is in part like a row. If it is one, give --header no; --header yes "
-                 "ends this warning.",
-                 place_at(search, block.first).text);
+        job_notify(search->job, WARNING("doubtful-header", .option = "header"),
+                   "The header, on %s, is in part like a row. If it is one, give --header no; --header yes "
+                   "ends this warning.",
+                   place_at(search, block.first).text);
     for (int i = block.first + 1; i < block.end && !wishes->header_lines; i++) {
         const line_profile *profile = &line_at(search, i)->profile;
         const bool fills_in = profile->distinct > line_at(search, i - 1)->profile.distinct;
         if (profile->values || !((holds_units(profile) && !is_labelled(profile)) || fills_in)) {
-            job_warn(search->job,
-                     "The header was taken to have %d lines. If %s is a row, give --header %d; --header %d "
-                     "ends this warning.",
-                     block.end - block.first, place_at(search, i).text, i - block.first, block.end - block.first);
+            job_notify(search->job, WARNING("long-header", .option = "header", FIGURES(block.end - block.first)),
+                       "The header was taken to have %d lines. If %s is a row, give --header %d; --header %d "
+                       "ends this warning.",
+                       block.end - block.first, place_at(search, i).text, i - block.first, block.end - block.first);
             return;
         }
     }

@@ -78,12 +78,12 @@ mixkde_status lay_out_text(job_state *job, memory_pool *pool, text_table *table)
     if (guessed)
         find_separator(job, table);
     const text_table unread = *table;
-    const int32_t warned = job->warnings ? job->warnings->count : 0;
+    const int32_t warned = job->notices ? job->notices->count : 0;
     mixkde_status status = find_rows(job, pool, table, &misfit);
     if (status == MIXKDE_ERR_INPUT && misfit && guessed && table->separator == '\t' && !table->wishes.fill) {
         *table = unread;
-        if (job->warnings)
-            job->warnings->count = warned;
+        if (job->notices)
+            job->notices->count = warned;
         status = retry_with_runs(job, pool, table, misfit);
     }
     TRY(status);

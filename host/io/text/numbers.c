@@ -285,17 +285,19 @@ static void note_readings(job_state *job, text_table *table, const column_plan *
             append_message(table->units, sizeof table->units, ", ", "%s",
                            strlen(table->units) + strlen(unit) + 8 < sizeof table->units ? unit : "...");
         if (!doubted && (doubted = doubts_dots(table, chosen[slot], plan)))
-            job_warn(job,
-                     "In column %.80s, the dot of '%.*s' was read as a decimal point. If it parts thousands, give "
-                     "--decimal comma; --decimal point ends this warning.",
-                     names[slot], QUOTED_SPAN(dotted));
+            job_notify(job, WARNING("doubtful-decimal", .subject = names[slot], .option = "decimal"),
+                       "In column %.80s, the dot of '%.*s' was read as a decimal point. If it parts thousands, give "
+                       "--decimal comma; --decimal point ends this warning.",
+                       names[slot], QUOTED_SPAN(dotted));
     }
     if (table->used_comma && !used_comma && table->wishes.missing.has_digit_pair)
-        job_warn(job, "The commas of --missing part its marks, though the table has decimal commas. Write a mark such "
-                      "as -99,9 as -99.9; spaces after the commas end this warning.");
+        job_notify(job, WARNING("commas-in-missing", .option = "missing"),
+                   "The commas of --missing part its marks, though the table has decimal commas. Write a mark such "
+                   "as -99,9 as -99.9; spaces after the commas end this warning.");
     if (may_be_one_column(table, chosen, count))
-        job_warn(job, "Each line was read as two whole numbers, and only the first is used. If it is one number with a "
-                      "decimal comma, give --separator semicolon; --separator comma ends this warning.");
+        job_notify(job, WARNING("doubtful-separator", .option = "separator"),
+                   "Each line was read as two whole numbers, and only the first is used. If it is one number with a "
+                   "decimal comma, give --separator semicolon; --separator comma ends this warning.");
 }
 
 mixkde_status text_numbers(job_state *job, memory_pool *pool, text_table *table, const int32_t *chosen, int32_t count,

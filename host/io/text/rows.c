@@ -185,9 +185,9 @@ mixkde_status index_rows(job_state *job, memory_pool *pool, text_table *table, c
             may_be_plain && next[-1] == '\n'; /* with bare returns, each search for a line feed would be long */
     }
     if (hashed && hashed < table->rows && table->wishes.comments == WISH_NONE)
-        job_warn(job,
-                 "Lines that start with # but fit the table were read as rows: %lld, from %s. If they are comments, "
-                 "give --comments yes; --comments no ends this warning.",
-                 (long long)hashed, place_of(table, first_hashed).text);
+        job_notify(job, WARNING("comments-as-rows", .option = "comments", FIGURES((double)hashed)),
+                   "Lines that start with # but fit the table were read as rows: %lld, from %s. If they are comments, "
+                   "give --comments yes; --comments no ends this warning.",
+                   (long long)hashed, place_of(table, first_hashed).text);
     return MIXKDE_OK;
 }

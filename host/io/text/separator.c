@@ -121,10 +121,10 @@ void find_separator(job_state *job, text_table *table) {
         chosen++;
     table->separator = (char)(trials[chosen].score > 0 ? SEPARATORS[chosen] : NO_SEPARATOR);
     if (chosen != best && trials[chosen].fit == trials[best].fit)
-        job_warn(job,
-                 "The lines split as evenly at each %s as at each %s, which was taken to part the fields. If that "
-                 "is wrong, give --separator %s.",
-                 SEPARATOR_NAMES[best], SEPARATOR_NAMES[chosen], SEPARATOR_NAMES[best]);
+        job_notify(job, WARNING("doubtful-separator", .option = "separator"),
+                   "The lines split as evenly at each %s as at each %s, which was taken to part the fields. If that "
+                   "is wrong, give --separator %s.",
+                   SEPARATOR_NAMES[best], SEPARATOR_NAMES[chosen], SEPARATOR_NAMES[best]);
     if (strchr(", ", table->separator) && trials[chosen].fit < 1 && is_one_column(table, table->separator))
         table->separator = NO_SEPARATOR;
     if (strchr("\t ", table->separator) && span_find(start, "\t\t") && tabs_come_in_runs(table))

@@ -284,10 +284,10 @@ void warn_of_inner_totals(job_state *job, const table_sample *sample) {
         for (int64_t k = 0; k < LESSER(sample->fields, LABEL_FIELDS); k++) {
             const text_span label = sample->columns[k].kind == CELL_WORD ? cell_text(sample, row, k) : span_of("");
             if (span_is_one_of(last_word_of(label), words)) {
-                job_warn(job,
-                         "What is on %s is labelled '%.*s', and was read as a row. Totals among the rows count them "
-                         "twice; remove any such lines.",
-                         place_of(table, table->row_start[row]).text, QUOTED_SPAN(label));
+                job_notify(job, WARNING("total-among-rows"),
+                           "What is on %s is labelled '%.*s', and was read as a row. Totals among the rows count them "
+                           "twice; remove any such lines.",
+                           place_of(table, table->row_start[row]).text, QUOTED_SPAN(label));
                 return;
             }
         }

@@ -57,6 +57,7 @@ def fit(
     attach       give every unassigned row a group
     memberships  keep each row's probability of each group
     tree         keep SciPy's linkage matrix of the exact tree
+    keep_rows    let a model that method="auto" chose hold the fitted rows of `x`
     restarts     of k-means
     neighbours   spectral: each row's width is the distance to this neighbour
     width        spectral: one width for all rows

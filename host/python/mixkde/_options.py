@@ -63,6 +63,7 @@ class FitOptions(TreeOptions, DensityOptions, total=False):
     attach: bool | None
     memberships: bool | None
     tree: bool | None
+    keep_rows: bool | None
     restarts: int | None
     neighbours: int | None
     width: float | None

@@ -22,6 +22,7 @@
     \code{"overlap"}. The paper's is \code{"single"}.}
   \item{\code{standardize}, \code{metric}}{\code{TRUE} scales each covariate to standard deviation 1;
     \code{"cosine"} scales each row to length 1.}
+  \item{\code{keep_rows}}{let the model that \code{method = "auto"} chose hold the fitted rows.}
   \item{\code{attach}, \code{memberships}, \code{tree}}{give every row a group; keep each row's probabilities; keep the
     exact tree, for \code{\link{as.hclust.mixkde}}.}
   \item{\code{restarts}, \code{neighbours}, \code{width}}{of k-means; of spectral clustering.}
