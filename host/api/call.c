@@ -5,8 +5,19 @@
 
 #include <mixkde/team.h>
 #include <omp.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* libgomp keeps a thread's team between parallel regions. A forked child inherits the record of that team but not its
+ * threads, and would wait for them for ever. Once it is released, parent and child each start a new one. */
+static void release_team(void) {
+    omp_pause_resource_all(omp_pause_soft);
+}
+
+__attribute__((constructor)) static void prepare_for_forks(void) {
+    pthread_atfork(release_team, NULL, NULL);
+}
 
 static mixkde_status choose_cpu(job_state *job) {
     const char *wanted = getenv("MIXKDE_CPU");
