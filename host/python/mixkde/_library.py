@@ -76,9 +76,11 @@ def run(settings: Mapping[str, object], work: Callable[[Any], None]) -> None:
         elif value is not None:
             call(library.mixkde_options_set, ctypes.byref(options), name.encode(), _as_text(value).encode())
     options.progress = Progress(lambda user, stage, fraction: interrupted.is_set())
+    offered = library.omp_get_max_threads()  # a limit such as threadpoolctl's belongs to the thread that set it
 
     def attempt() -> None:
         try:
+            library.omp_set_num_threads(offered)
             work(ctypes.byref(options))
         except BaseException as failure:
             failures.append(failure)
