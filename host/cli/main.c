@@ -13,7 +13,10 @@ enum { EXIT_MACHINE = 1, EXIT_INPUT = 2 };
 static mixkde_status run_on_ranks(command_line *line, mixkde_error *error) {
     static mixkde_team team;
     const rank_module *module = NULL;
-    TRY(join_ranks(&team, &module, error));
+    int32_t share = 0;
+    TRY(join_ranks(&team, &share, &module, error));
+    if (!line->options.threads && !getenv("OMP_NUM_THREADS"))
+        line->options.threads = share;
     if (!module)
         return run_command(line, error);
     line->options.team = &team;

@@ -2,6 +2,7 @@
 #include "host/cli/ranks.h"
 
 #include <mpi.h>
+#include <sched.h>
 #include <unistd.h>
 
 enum { PIECE_BYTES = 1 << 30, SPINS = 200, LONGEST_NAP_MICROSECONDS = 500 };
@@ -46,7 +47,26 @@ static int32_t waiting_rank(void *user) {
     return -1;
 }
 
-static int start(mixkde_team *team) {
+/* The ranks of a machine that may run on the same processors divide them evenly, and the first take any left over. */
+static int share_processors(MPI_Comm machine, const mixkde_team *team, int32_t *threads) {
+    cpu_set_t own;
+    int sharers = 0, earlier = 0;
+    if (sched_getaffinity(0, sizeof own, &own) != 0)
+        CPU_ZERO(&own);
+    for (int rank = 0; rank < team->local_ranks; rank++) {
+        cpu_set_t common = own;
+        if (MPI_Bcast(&common, sizeof common, MPI_BYTE, rank, machine) != MPI_SUCCESS)
+            return 1;
+        CPU_AND(&common, &common, &own);
+        sharers += CPU_COUNT(&common) > 0;
+        earlier += CPU_COUNT(&common) > 0 && rank < team->local_rank;
+    }
+    const int share = sharers ? (CPU_COUNT(&own) + sharers - 1 - earlier) / sharers : 0;
+    *threads = sharers && !share ? 1 : share;
+    return 0;
+}
+
+static int start(mixkde_team *team, int32_t *threads) {
     int provided = 0;
     MPI_Comm machine;
     *team = (mixkde_team){.size = sizeof *team, .send = send_bytes, .receive = receive_bytes, .waiting = waiting_rank};
@@ -54,7 +74,7 @@ static int start(mixkde_team *team) {
            MPI_Comm_size(MPI_COMM_WORLD, &team->ranks) ||
            MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine) ||
            MPI_Comm_rank(machine, &team->local_rank) || MPI_Comm_size(machine, &team->local_ranks) ||
-           MPI_Comm_free(&machine);
+           share_processors(machine, team, threads) || MPI_Comm_free(&machine);
 }
 
 static void finish(void) {
