@@ -1,6 +1,7 @@
 #include "host/io/output/outputs.h"
 
 #include "host/base/option_values.h"
+#include "host/io/output/parts.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -24,7 +25,8 @@ struct output_file {
     bool has_temporary; /* that name exists */
     bool streamed;      /* a pipe or a device, which is written directly */
     bool synced;
-    int replaced; /* holds the earlier file open, so that renaming over it takes no time */
+    int lock;     /* holds the temporary's lock once the sink is closed */
+    int replaced; /* holds the earlier file open, so that removing it takes no time */
 };
 
 mixkde_status write_failure(job_state *job, const char *path, int cause) {
@@ -110,22 +112,20 @@ static mixkde_status open_file(output_set *set, struct output_file *file) {
     ALLOC_WITH(folder,
                slash ? span_copy(&set->pool, (text_span){file->target, GREATER((size_t)(slash - file->target), 1)})
                      : ".");
-    ALLOC_WITH(file->temporary, pool_printf(&set->pool, "%s/.mixkde-%d-%p.part", folder, getpid(), (void *)file));
+    ALLOC_WITH(file->temporary, part_path(&set->pool, folder, file));
     TRY(make_folders(set->job, folder));
     struct stat facts;
     const bool exists = stat(file->path, &facts) == 0;
     file->folder = folder;
     file->streamed = descriptor_named(file->path) >= 0 || (exists && !S_ISREG(facts.st_mode));
+    if (!file->streamed && (file == set->first || strcmp(folder, set->first->folder) != 0))
+        remove_abandoned_parts(folder);
     if (descriptor_named(file->path) >= 0)
         file->sink.descriptor = fcntl(descriptor_named(file->path), F_DUPFD_CLOEXEC, 0);
     else if (file->streamed)
         file->sink.descriptor = open(file->path, O_WRONLY | O_CLOEXEC);
-    else if (access("/proc/self/fd", X_OK) == 0)
-        file->sink.descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-    if (file->sink.descriptor < 0 && !file->streamed) {
-        file->sink.descriptor = open(file->temporary, O_CREAT | O_TRUNC | O_NOFOLLOW | O_WRONLY | O_CLOEXEC, 0666);
-        file->has_temporary = file->sink.descriptor >= 0;
-    }
+    else
+        file->sink.descriptor = open_part(folder, file->temporary, &file->has_temporary);
     if (file->sink.descriptor < 0)
         return write_failure(set->job, file->path, errno);
     if (exists && !file->streamed)
@@ -136,7 +136,7 @@ static mixkde_status open_file(output_set *set, struct output_file *file) {
 static mixkde_status add_file(output_set *set, const char *folder, const char *name, text_sink **sink) {
     struct output_file *file;
     ALLOC(&set->pool, file, 1);
-    *file = (struct output_file){.sink = memory_sink(&set->pool), .replaced = -1};
+    *file = (struct output_file){.sink = memory_sink(&set->pool), .lock = -1, .replaced = -1};
     ALLOC_WITH(file->path, pool_printf(&set->pool, "%s%s%s", folder ? folder : "", folder ? "/" : "", name));
     file->name = file->path + strlen(file->path) - strlen(name);
     file->sink.checksummed = folder != NULL;
@@ -195,12 +195,11 @@ void outputs_put_list(const output_set *set, text_sink *list) {
 }
 
 static void finish_file(struct output_file *file) {
-    char own_name[64];
-    snprintf(own_name, sizeof own_name, "/proc/self/fd/%d", file->sink.descriptor);
     if (!file->streamed && !file->has_temporary) {
-        file->has_temporary = linkat(AT_FDCWD, own_name, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
+        file->has_temporary = name_part(file->sink.descriptor, file->temporary);
         file->sink.failure = file->has_temporary ? 0 : errno;
     }
+    file->lock = fcntl(file->sink.descriptor, F_DUPFD_CLOEXEC, 0);
     if (close(file->sink.descriptor) != 0 && !file->sink.failure)
         file->sink.failure = errno;
     file->sink.descriptor = -1;
@@ -215,11 +214,9 @@ static mixkde_status finish_files(output_set *set) {
     return outputs_check(set);
 }
 
-static mixkde_status take_name(output_set *set, struct output_file *file) {
-    if (file->has_temporary && rename(file->temporary, file->target) != 0)
-        return write_failure(set->job, file->path, errno);
-    file->has_temporary = false;
-    return MIXKDE_OK;
+static bool move_part(struct output_file *file, const char *path) {
+    file->has_temporary = file->has_temporary && rename(file->temporary, path) != 0;
+    return !file->has_temporary;
 }
 
 mixkde_status outputs_commit_alone(output_set *set) {
@@ -230,7 +227,8 @@ mixkde_status outputs_commit_alone(output_set *set) {
     if (!file->streamed)
         TRY(claim_file(set->job, file->path, &file->kind, &written, NULL));
     TRY(finish_files(set));
-    TRY(take_name(set, file));
+    if (!move_part(file, file->target))
+        return write_failure(set->job, file->path, errno);
     sync_folder(file->folder);
     return MIXKDE_OK;
 }
@@ -267,6 +265,27 @@ static bool includes(const void *user, int kind, const char *name) {
     return file != NULL;
 }
 
+/* No two names can change at once, so the order keeps every file in agreement with the list, wherever a kill falls:
+ * the earlier files go before the list is replaced, and the new ones come after. A first list comes last instead, as
+ * the sign of a whole folder, and vouches for the files under a hidden name until then. */
+static bool exchange_files(output_set *set, struct output_file *list, const stale_file *stale, const char *pending) {
+    const bool is_first = list->has_temporary && list->replaced < 0;
+    for (; stale; stale = stale->next)
+        unlink(stale->path);
+    for (struct output_file *file = set->first; file != list; file = file->next)
+        if (file->has_temporary && unlink(file->target) != 0 && errno != ENOENT)
+            return false;
+    if (!move_part(list, is_first ? pending : list->target))
+        return false;
+    for (struct output_file *file = set->first; file != list; file = file->next)
+        if (!move_part(file, file->target))
+            return false;
+    if (is_first)
+        return rename(pending, list->target) == 0;
+    unlink(pending);
+    return true;
+}
+
 mixkde_status outputs_commit_folder(output_set *set, const output_folder *folder) {
     const stale_file *stale = NULL;
     const char *pending;
@@ -278,16 +297,10 @@ mixkde_status outputs_commit_folder(output_set *set, const output_folder *folder
     SCOPED_LOCK(folder->path);
     TRY(claim_folder(set->job, &set->pool, folder, includes, set, &stale));
     TRY(finish_files(set));
-    if (list->has_temporary && rename(list->temporary, pending) != 0)
-        return write_failure(set->job, list->path, errno);
-    const bool list_is_pending = list->has_temporary;
-    list->has_temporary = false; /* it must outlive a failure, to vouch for the files that were renamed */
-    for (struct output_file *file = set->first; file != list; file = file->next)
-        TRY(take_name(set, file));
-    for (; stale; stale = stale->next)
-        unlink(stale->path);
-    if (list_is_pending && rename(pending, list->target) != 0)
-        return write_failure(set->job, list->path, errno);
+    if (!exchange_files(set, list, stale, pending))
+        return FAIL(set->job, MIXKDE_ERR_IO,
+                    "cannot put the files in place in %s: %s. Some are missing; repeat the run, or give another %s",
+                    folder->path, strerror(errno), set->job->output_option);
     sync_folder(folder->path);
     return MIXKDE_OK;
 }
@@ -300,6 +313,8 @@ void outputs_release(output_set *set) {
             close(file->replaced);
         if (file->has_temporary)
             unlink(file->temporary);
+        if (file->lock >= 0)
+            close(file->lock);
     }
     pool_release(&set->pool);
 }

@@ -1,5 +1,5 @@
-/* Files that get their names together, and only once all are complete. Until then they have no name, where the file
- * system allows that, so even a killed run leaves nothing behind. They replace only what ownership.h allows. */
+/* Files that get their names together, and only once all are complete. Until then they are parts (parts.h).
+ * They replace only what ownership.h allows. */
 #ifndef HOST_IO_OUTPUT_OUTPUTS_H
 #define HOST_IO_OUTPUT_OUTPUTS_H
 
@@ -23,7 +23,7 @@ mixkde_status outputs_check(output_set *set);
 mixkde_status outputs_sync(output_set *set);
 /* Writes the JSON members "files" and "checksums" into the list, which is the last file added. It follows a sync. */
 void outputs_put_list(const output_set *set, text_sink *list);
-/* Names the files, the list last, and removes those of an earlier run that they do not replace. */
+/* Names the files, and removes those of an earlier run. The folder never holds files of both runs. */
 mixkde_status outputs_commit_folder(output_set *set, const output_folder *folder);
 
 /* Starts the set's only file, unless `path` holds one of another form. */

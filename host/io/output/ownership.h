@@ -9,7 +9,7 @@
 
 #define FIT_LIST "summary.json"
 #define EXPERIMENT_LIST "files.json"
-/* A list's name while its files take theirs, so that a run killed among the renamings leaves none unlisted. */
+/* A first list's name while its files take theirs, so that a run killed among the renamings leaves none unlisted. */
 #define PENDING_LIST ".mixkde-pending.json"
 
 /* What else is in a folder, for a test of form. Each text is empty unless mixkde wrote it. */
