@@ -2,6 +2,7 @@
 #include "host/experiment/replication.h"
 #include "tests/support.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -188,4 +189,39 @@ Test(ranks, share_one_tree) {
         const char *run = TEXT("mixkde cluster in.npy --x 2:90 --groups 4 --method single --tree %s", views[view]);
         SHELL(0, "%s --out whole && " MPIRUN " -n 2 %s --out r && cmp r/linkage.npy whole/linkage.npy", run, run);
     }
+}
+
+/* Rank 0 waits for its input in a pipe, which leaves time to see its processors. OpenMP reports each team it starts. */
+static void check_launch(const char *options, const cpu_set_t *processors, bool has_two_threads) {
+    const char *launcher = MPIRUN;
+    cpu_set_t own;
+    const pid_t process = start_shell(TEXT(
+        "unset OMP_NUM_THREADS; OMP_DISPLAY_AFFINITY=true OMP_AFFINITY_FORMAT='team of %%N' %.*s %s bash -c 'echo $$ "
+        ">rank$OMPI_COMM_WORLD_RANK; exec mixkde cluster pipe --x 1:100 --groups 4 --method single'",
+        (int)(strstr(launcher, " --bind-to") - launcher), launcher, options));
+    FILE *pipe = fopen("pipe", "we");
+    cr_assert_eq(sched_getaffinity((pid_t)strtol(read_file("rank0"), NULL, 10), sizeof own, &own), 0);
+    cr_assert(pipe && fputs(read_file("in.csv"), pipe) >= 0 && fclose(pipe) == 0);
+    cr_assert_eq(wait_for(process), 0);
+    cr_assert(processors ? CPU_EQUAL(&own, processors) : CPU_COUNT(&own) == 1, "%s", options);
+    cr_assert_eq(strstr(TEXT("%s%s", read_file("stdout"), read_file("stderr")), "team of 2") != NULL, has_two_threads,
+                 "%s", options);
+}
+
+Test(ranks, share_the_processors, .timeout = 300) {
+    cpu_set_t all, two;
+    need_ranks();
+    cr_assert_eq(sched_getaffinity(0, sizeof all, &all), 0);
+    CPU_ZERO(&two);
+    for (int processor = 0; processor < CPU_SETSIZE && CPU_COUNT(&two) < 2; processor++)
+        if (CPU_ISSET(processor, &all))
+            CPU_SET(processor, &two);
+    if (CPU_COUNT(&two) < 2)
+        cr_skip_test("it needs two processors");
+    cr_assert_eq(sched_setaffinity(0, sizeof two, &two), 0);
+    SHELL(0, "mixkde simulate blobs --n 3000 --dim 100 --groups 4 --out in.csv && mkfifo pipe");
+    check_launch("-n 1", &two, true);
+    check_launch("-n 2", &two, false);
+    check_launch("-n 2 --bind-to none", &two, false);
+    check_launch("-n 1 --bind-to hwthread", NULL, false);
 }

@@ -2,6 +2,7 @@
 #include "tests/support.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
@@ -197,7 +198,7 @@ Test(outputs, a_protected_file_stays_and_the_library_checks_for_itself) {
 /* The linker sends the library's calls here. */
 static struct {
     ino_t synced[256];
-    int syncs, renames, unsynced_renames, failing_sync, failing_rename;
+    int syncs, renames, unsynced_renames, failing_sync, failing_rename, fatal_rename;
     bool folder_synced;
 } disk;
 
@@ -221,6 +222,8 @@ int __wrap_rename(const char *from, const char *to) {
         synced = synced || disk.synced[i] == facts.st_ino;
     disk.unsynced_renames += !synced;
     disk.folder_synced = false;
+    if (disk.renames + 1 == disk.fatal_rename)
+        raise(SIGKILL);
     errno = EIO;
     return ++disk.renames == disk.failing_rename ? -1 : __real_rename(from, to);
 }
@@ -240,7 +243,7 @@ Test(outputs, files_are_synced_before_they_take_their_names) {
 Test(outputs, a_run_that_stops_among_the_renamings_can_be_repeated) {
     for (int step = 1; step <= 9; step++) {
         SHELL(0, "rm -rf r");
-        if (step % 2)
+        if (step % 2 == 0)
             OK(write_result("groups=2 method=single"));
         disk.failing_rename = disk.renames + step;
         cr_assert_eq(write_result("groups=3 method=single"), MIXKDE_ERR_IO, "step %d", step);
@@ -248,4 +251,37 @@ Test(outputs, a_run_that_stops_among_the_renamings_can_be_repeated) {
         SHELL(0, "ls -A r | wc -l");
         cr_assert_str_eq(read_file("stdout"), "8\n");
     }
+}
+
+static void kill_at_renaming(int step, const char *settings) {
+    const pid_t child = fork();
+    if (child == 0) {
+        disk.fatal_rename = disk.renames + step;
+        _exit((int)write_result(settings));
+    }
+    cr_assert_eq(wait_for(child), 128 + SIGKILL, "step %d", step);
+}
+
+/* By gzip's CRC-32. */
+#define FILES_AGREE_WITH_SUMMARY                                                                                       \
+    "cd r; test -s summary.json && for f in $(ls | grep -v summary.json); do grep -q \"$f.: .[0-9]*:$(gzip <$f | "     \
+    "tail -c 8 | od -An -N4 -tx4 | tr -d ' ')\" summary.json || exit; done"
+
+Test(outputs, a_kill_among_the_renamings_mixes_no_runs_and_leaves_no_parts_for_good) {
+    for (int step = 1; step <= 8; step++) {
+        OK(write_result("groups=2 method=single tree"));
+        kill_at_renaming(step, "groups=3 method=single");
+        SHELL(0, "ls r/.*.part && " FILES_AGREE_WITH_SUMMARY);
+        kill_at_renaming(9 - step, "groups=4 method=single");
+        SHELL(0, FILES_AGREE_WITH_SUMMARY);
+        OK(write_result("groups=2 method=single"));
+        SHELL(0, "ls -A r | wc -l");
+        cr_assert_str_eq(read_file("stdout"), "8\n");
+    }
+}
+
+Test(outputs, only_abandoned_parts_are_removed) {
+    SHELL(0, "mkdir r; cd r; touch .mixkde-1-0xa.part .mixkde-2-0xb.part .mixkde-mine.part .mixkde-1-0xa.part.kept; "
+             "flock .mixkde-2-0xb.part mixkde simulate rings --out s.csv; LC_ALL=C ls -A | xargs");
+    cr_assert_str_eq(read_file("stdout"), ".mixkde-1-0xa.part.kept .mixkde-2-0xb.part .mixkde-mine.part s.csv\n");
 }

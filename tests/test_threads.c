@@ -2,6 +2,8 @@
 #include "host/cluster/methods.h"
 #include "tests/support.h"
 
+#include <unistd.h>
+
 SUITE(threads);
 
 /* Either of two groups is past the largest threshold. */
@@ -68,4 +70,19 @@ Test(threads, a_progress_callback_may_start_a_fit, .timeout = 120) {
     cr_assert_arr_eq(result->labels, fit_arrays(data.x, 2, NULL, NULL, 90, "groups=2 method=spectral")->labels,
                      90 * sizeof(int32_t));
     mixkde_result_free(result);
+}
+
+static double threaded_tree_weight(const double *x) {
+    return fit_arrays(x, 2, NULL, NULL, LARGE, "groups=2 method=single threads=3")->tree_weight;
+}
+
+Test(threads, a_forked_child_and_its_parent_both_go_on) {
+    const double *x = normal_values(5, 2 * (int64_t)LARGE), weight = threaded_tree_weight(x);
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(100);
+        _exit(threaded_tree_weight(x) != weight);
+    }
+    cr_assert_eq(wait_for(child), 0);
+    cr_assert_eq(threaded_tree_weight(x), weight);
 }
