@@ -50,7 +50,7 @@ function(add_suite name suite)
 endfunction()
 
 foreach(suite algebra automatic backend_choice batch categories cells checkpoint command experiment faults formats graphs layout ordinary outputs packing profile promises ranks report suspects table threads
-        notices stored_models overlap quick_reading responses simulated_sieves simulated_walk weights wording)
+        codes notices stored_models overlap quick_reading responses simulated_sieves simulated_walk weights wording)
   add_suite(${suite} ${suite})
 endforeach()
 

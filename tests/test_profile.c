@@ -131,7 +131,7 @@ Test(profile, a_minority_category_and_a_column_with_gaps_give_traits) {
 Test(profile, of_known_groups_warns_of_codes_and_shows_gaps_as_dashes) {
     SHELL(0, "(echo t,k,s,e,y; for i in $(seq 20); do echo a,$i,u,$i,$i; echo b,$i,,,$i; done; echo a,-999,v,1,1) >in; "
              "mixkde fit in --x k,s,e --y y --labels t");
-    MENTIONS(read_file("stderr"), "in k (-999)");
+    MENTIONS(read_file("stderr"), "In column k, -999 was taken as a code");
     LACKS(read_file("stdout"), "nan");
 }
 

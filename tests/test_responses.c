@@ -10,6 +10,18 @@ static double integral_of(const mixkde_density *density) {
     return total;
 }
 
+/* One at a bound counts, and those in the far tails do not. */
+static int count_peaks(const mixkde_density *density) {
+    const double *f = density->density;
+    double top = 0;
+    int peaks = 0;
+    for (int64_t i = 0; i < density->grid; i++)
+        top = fmax(top, f[i]);
+    for (int64_t i = 0; i < density->grid; i++)
+        peaks += (i == 0 || f[i] > f[i - 1]) && (i + 1 == density->grid || f[i] >= f[i + 1]) && f[i] > 0.05 * top;
+    return peaks;
+}
+
 static mixkde_data one_response(const double *y, int64_t n) {
     return (mixkde_data){.size = sizeof(mixkde_data), .rows = n, .y = y, .y_columns = 1};
 }
@@ -123,14 +135,12 @@ Test(responses, marks_give_no_comb_and_counts_no_pile) {
     static const int counts[][5] = {{0, 12, 83, 10, 2}, {600, 300, 80, 15, 5}};
     for (int kind = 0; kind < 2; kind++) {
         double *y = NEW(double, 1000);
-        int n = 0, peaks = 0;
+        int n = 0;
         for (int value = 0; value < 5; value++)
             for (int copy = 0; copy < counts[kind][value]; copy++)
                 y[n++] = value;
         const mixkde_density *density = mixkde_result_density(fit_arrays(NULL, 0, y, NULL, n, "groups=1"), 0, 1);
-        for (int64_t i = 1; i + 1 < density->grid; i++)
-            peaks += density->density[i] > density->density[i - 1] && density->density[i] >= density->density[i + 1];
-        cr_assert(peaks == 1 && density->zero_share == 0 && density->bandwidth >= 0.6);
+        cr_assert(count_peaks(density) == 1 && density->zero_share == 0 && density->bandwidth >= 0.6);
     }
 }
 
@@ -189,4 +199,130 @@ Test(responses, little_evidence_on_late_times_is_shown) {
     MENTIONS(read_file("stderr"), "one time takes 98% of the mass");
     SHELL(0, "mixkde fit t.csv --y t --event none --labels g --out r");
     MENTIONS(read_file("r/summary.json"), "\"difference\": {\"estimate\": 0, \"low\": null");
+}
+
+static const mixkde_density *censored(const double *times, const double *events, int64_t n) {
+    mixkde_data data = one_response(times, n);
+    data.events = events;
+    data.event_columns = 1;
+    return mixkde_result_density(fit_data(&data, "groups=1"), 0, 1);
+}
+
+/* The values are those of quantile(survfit(...)) in R's survival. */
+Test(responses, where_the_curve_rests_at_a_level_its_quantile_is_survfits) {
+    static const struct {
+        int n;
+        double times[10], events[10], quantiles[5];
+    } cases[] = {{10, {3, 7, 12, 18, 26, 41, 55, 60, 72, 90}, {1, 1, 1, 1, 1, 1, 0, 1, 0, 1}, {3, 12, 33.5, 90, 90}},
+                 {4, {2, 4, 9, 20}, {1, 1, 0, 0}, {2, 3, 12, NAN, NAN}},
+                 {8, {1, 2, 3, 4, 5, 6, 7, 8}, {1, 1, 1, 1, 0, 0, 1, 1}, {1, 2.5, 5.5, 7.5, 8}}};
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const double *found = censored(cases[i].times, cases[i].events, cases[i].n)->quantiles,
+                     *wanted = cases[i].quantiles;
+        for (int q = 0; q < 5; q++)
+            cr_expect(found[q] == wanted[q] || (isnan(found[q]) && isnan(wanted[q])), "case %d, %d: %g", i, q,
+                      found[q]);
+    }
+}
+
+Test(responses, times_that_differ_by_round_off_are_tied_as_in_survfit) {
+    for (int small = 0; small < 2; small++) {
+        double times[] = {0.3, 0.1 + 0.2, 60.7 - 60.4, 0.5, 0.9};
+        for (int i = 0; i < COUNT_OF(times); i++)
+            times[i] *= small ? 0x1p-40 : 1; /* no unit ties them all */
+        const mixkde_density *density = censored(times, (const double[]){0, 1, 1, 1, 0}, COUNT_OF(times));
+        cr_assert_eq(density->steps, 3);
+        NEAR(density->survival[0], 0.6, 1e-12);
+        NEAR(density->beyond, 0.3, 1e-12);
+    }
+    cr_assert_eq(censored((const double[]){0.3 - (0.1 + 0.2), 1, 2}, (const double[]){1, 1, 1}, 3)->step_t[0], 0);
+}
+
+Test(responses, a_negative_time_is_refused_unless_the_bounds_allow_it) {
+    write_text("t.csv", "time,dead\n4,1\n-35,1\n9,0\n2,1\n");
+    SHELL(2, "mixkde fit t.csv --y time --event dead --groups 1");
+    MENTIONS(read_file("stderr"), "time is negative in row 2: -35");
+    SHELL(0, "mixkde fit t.csv --y time --event dead --groups 1 --bounds :");
+}
+
+Test(responses, events_come_in_the_usual_codings) {
+    static const char *const codings[] = {"two=2", "word=dead", "word=Dead", "cause=1,2", "3=2.0", "'a=b'"};
+    write_text(
+        "t.csv",
+        "time,plain,two,word,cause,a=b\n1,0,1,alive,0,0\n2,1,2,dead,1,1\n3,1,2,dead,2,1\n4,,,,,\n5,0,1,lost,0,0\n");
+    SHELL(0, "mixkde fit t.csv --y time --event plain --groups 1 --out plain");
+    for (int i = 0; i < COUNT_OF(codings); i++)
+        SHELL(0, "mixkde fit t.csv --y time --event %s --groups 1 --out r && cmp r/survival.csv plain/survival.csv",
+              codings[i]);
+    SHELL(0, "mixkde fit t.csv --y time,two --event word=dead --event plain --groups 1");
+    SHELL(2, "mixkde fit t.csv --y time --event word=died --groups 1");
+    MENTIONS(read_file("stderr"), "its values are alive, dead, lost");
+    SHELL(2, "mixkde fit t.csv --y time --event word --groups 1");
+    MENTIONS(read_file("stderr"), "--event COL=VALUE");
+}
+
+/* An amount, a share and a response of either sign, each against a direct sum with its reflections. */
+Test(responses, each_keeps_within_the_bounds_that_its_values_imply) {
+    enum { N = 400 };
+    static const double bounds[][2] = {{0, INFINITY}, {0, 1}, {-INFINITY, INFINITY}}, t[] = {-0.01, 0.02, 0.99, 1.01};
+    random_stream stream = random_start(1, USE_CHECKS, 0);
+    double *y = normal_values(1, 3 * (int64_t)N), found[COUNT_OF(t)];
+    for (int64_t row = 0; row < N; row++) {
+        y[3 * row] = -log(1 - random_uniform(&stream));
+        y[3 * row + 1] = sqrt(random_uniform(&stream));
+    }
+    const mixkde_data data = {.size = sizeof data, .rows = N, .y = y, .y_columns = 3};
+    const mixkde_result *result = fit_data(&data, "groups=1");
+    for (int r = 0; r < 3; r++) {
+        const mixkde_density *density = mixkde_result_density(result, r, 1);
+        const double h = density->bandwidth, low = bounds[r][0], high = bounds[r][1];
+        cr_assert(density->bounds_low == low && density->bounds_high == high && density->t[0] >= low);
+        NEAR(integral_of(density), 1, 1e-3);
+        OK(mixkde_result_evaluate(result, &data, r, 1, t, COUNT_OF(t), found, &test_error));
+        for (int k = 0; k < COUNT_OF(t); k++) {
+            double sum = 0;
+            for (int row = 0; row < N && t[k] >= low && t[k] <= high; row++) {
+                const double value = y[3 * row + r], images[] = {value, 2 * low - value, 2 * high - value};
+                for (int i = 0; i < COUNT_OF(images); i++)
+                    sum += exp(-0.5 * pow((t[k] - images[i]) / h, 2)) / (N * h * sqrt(2 * M_PI));
+            }
+            NEAR(found[k], sum, 1e-6);
+        }
+    }
+    cr_assert_lt(mixkde_result_density(fit_data(&data, "groups=1 bounds=:"), 0, 1)->t[0], 0);
+    cr_assert_lt(mixkde_result_density(fit_data(&data, "groups=1 bandwidth=cv-ml"), 0, 1)->t[0], 0);
+}
+
+Test(responses, heaped_values_give_no_comb) {
+    static const struct {
+        int n;
+        double unit, origin; /* of the values that are not heaped; 0 leaves them unrounded */
+        double steps[2], shares[2];
+    } cases[] = {{20000, 1, 0, {5}, {0.4}},   {1500, 1, 0, {5}, {0.3}},   {20000, 1, 0, {10, 5}, {0.25, 0.25}},
+                 {20000, 0, 0, {5}, {0.4}},   {20000, 5, 0, {10}, {0.3}}, {50000, 0.1, 0, {6}, {0.1}},
+                 {20000, 1, 1903, {5}, {0.4}}};
+    for (int k = 0; k < COUNT_OF(cases); k++) {
+        double *y = normal_values((uint64_t)k, cases[k].n);
+        random_stream stream = random_start((uint64_t)k, USE_CHECKS, 1);
+        for (int i = 0; i < cases[k].n; i++) {
+            const double draw = random_uniform(&stream), age = 60 + 12 * y[i], *shares = cases[k].shares,
+                         step = draw < shares[0]               ? cases[k].steps[0]
+                                : draw < shares[0] + shares[1] ? cases[k].steps[1]
+                                                               : cases[k].unit;
+            y[i] = cases[k].origin + (step > 0 ? step * round(age / step) : age);
+        }
+        const mixkde_density *density =
+            mixkde_result_density(fit_arrays(NULL, 0, y, NULL, cases[k].n, "groups=1"), 0, 1);
+        cr_expect(count_peaks(density) == 1 && density->bandwidth <= 0.6 * cases[k].steps[0], "case %d: %d peaks at %g",
+                  k, count_peaks(density), density->bandwidth);
+    }
+}
+
+Test(responses, modes_at_round_numbers_are_no_heaps) {
+    enum { N = 30000 };
+    double *y = normal_values(1, N);
+    for (int i = 0; i < N; i++)
+        y[i] = round(20 * (1 + i % 4) + 3 * y[i]);
+    const mixkde_density *density = mixkde_result_density(fit_arrays(NULL, 0, y, NULL, N, "groups=1"), 0, 1);
+    cr_assert(count_peaks(density) == 4 && strcmp(density->rule, "heaping") != 0);
 }

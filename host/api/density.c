@@ -10,12 +10,16 @@ static mixkde_status choose(job_state *job, memory_pool *pool, const double *y, 
     TRY(sample_from_column(job, pool, y, n, 1, "y", sample));
     if (sample->count == 0)
         return REFUSE(job, "every value of y is missing");
+    imply_bounds(sample, &job->options);
     group_response response = {.rows = *sample};
     job_state smoothing = smoothing_job(job);
     TRY(require_positive(job, y, n, 1, "y", false));
     TRY(prepare_response(job, pool, &response));
     *sample = response.smoothed;
-    return choose_bandwidth(&smoothing, pool, sample, NULL, choice);
+    TRY(choose_bandwidth(&smoothing, pool, sample, NULL, choice));
+    if (!is_doubtful(job, choice))
+        choice->warning[0] = 0;
+    return MIXKDE_OK;
 }
 
 static mixkde_status choose_and_estimate(job_state *job, const double *y, int64_t n, const double *t, int64_t count,

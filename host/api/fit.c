@@ -44,6 +44,7 @@ void mixkde_result_trim(mixkde_result *result) {
     fit_result *behind = result_behind(result);
     pool_release(&behind->arrays);
     behind->kept = (kept_data){0};
+    behind->seen.y = behind->seen.weights = NULL;
     result->labels = NULL;
     result->memberships = result->linkage = NULL;
     for (int64_t i = 0; i < (int64_t)result->responses * result->groups; i++) {

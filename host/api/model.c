@@ -6,6 +6,7 @@
 #include "host/model/columns.h"
 #include "host/model/create.h"
 #include "host/model/predict.h"
+#include "host/model/screening.h"
 #include "host/model/stored.h"
 
 static mixkde_status hand_over(mixkde_status status, mixkde_model *made, mixkde_model **model) {
@@ -18,7 +19,9 @@ static mixkde_status hand_over(mixkde_status status, mixkde_model *made, mixkde_
 
 static mixkde_status create(job_state *job, const mixkde_result *result, const mixkde_data *data,
                             mixkde_model **model) {
+    SCOPED_POOL(pool);
     mixkde_model *made;
+    TRY(screen_fitted_rows(job, &pool, result_behind(result), &data));
     ALLOC_WITH(made, pool_new_owner(sizeof *made));
     return hand_over(create_model(job, result, data, made), made, model);
 }
@@ -92,7 +95,9 @@ mixkde_status mixkde_model_read(const mixkde_model *model, mixkde_table *table, 
 }
 
 static mixkde_status predict(job_state *job, const mixkde_model *model, const mixkde_data *data, mixkde_result **view) {
+    SCOPED_POOL(pool);
     fit_result *result;
+    TRY(screen_new_rows(job, &pool, model, &data));
     ALLOC_WITH(result, pool_new_owner(sizeof *result));
     const mixkde_status status = predict_all(job, model, data, result);
     if (status == MIXKDE_OK)

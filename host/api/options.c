@@ -229,8 +229,11 @@ static mixkde_status set_named(mixkde_options *o, text_span name, const char *va
         return option_whole(text, option, LEAST_RESAMPLES, MOST_RESAMPLES, &o->resamples, job);
     if (span_equals(name, "range"))
         return set_interval(&o->range_low, &o->range_high, text, option, false, job);
-    if (span_equals(name, "bounds"))
-        return set_interval(&o->bounds_low, &o->bounds_high, text, option, true, job);
+    if (span_equals(name, "bounds")) {
+        TRY(set_interval(&o->bounds_low, &o->bounds_high, text, option, true, job));
+        o->unbounded = isinf(o->bounds_low) && isinf(o->bounds_high);
+        return MIXKDE_OK;
+    }
     if (span_equals(name, "tolerance"))
         return option_number(text, option, &o->tolerance, job);
     if (span_equals(name, "bands"))

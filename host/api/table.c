@@ -2,6 +2,7 @@
 #include "host/api/call.h"
 #include "host/api/options.h"
 #include "host/io/curves.h"
+#include "host/io/events.h"
 #include "host/io/table_covariates.h"
 
 static mixkde_status with_notices(const mixkde_table *table, mixkde_status status) {
@@ -75,6 +76,10 @@ mixkde_status mixkde_table_covariates(mixkde_table *table, const char *list, con
                                       mixkde_error *error) {
     RETURN_JOB(job, &table->options, error,
                with_notices(table, listed_covariates(&job, table, list, categorical, data)));
+}
+
+mixkde_status mixkde_table_events(mixkde_table *table, const char *list, mixkde_columns *events, mixkde_error *error) {
+    RETURN_JOB(job, &table->options, error, with_notices(table, table_events(&job, table, list, events)));
 }
 
 mixkde_status mixkde_table_labels(mixkde_table *table, const char *column, const int32_t **codes,

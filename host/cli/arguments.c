@@ -51,9 +51,10 @@ struct joined_list {
 
 /* What parts the values of an option that adds up when it is repeated; 0 where the last one counts. */
 static char joint_of(const option_info *option) {
-    if (option->field == offsetof(command_line, format.missing))
-        return ',';
-    return option->value && strcmp(option->value, "COLS") == 0 ? '\n' : 0;
+    const bool adds_up = option->field == offsetof(command_line, format.missing) ||
+                         option->field == offsetof(command_line, event) ||
+                         (option->value && strcmp(option->value, "COLS") == 0);
+    return adds_up ? '\n' : 0;
 }
 
 static mixkde_status join(command_line *line, const char *first, char joint, const char **value, mixkde_error *error) {

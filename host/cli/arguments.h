@@ -29,7 +29,7 @@ typedef struct command_line {
     command_kind command;
     char **inputs; /* the words that are not options */
     int32_t input_count;
-    const char *x, *categorical, *y, *labels, *truth, *weights, *event, *out, *save, *readings, *window;
+    const char *x, *categorical, *y, *labels, *truth, *weights, *counts, *event, *out, *save, *readings, *window;
     int32_t quiet, test, help;
     mixkde_options options;
     mixkde_format format;

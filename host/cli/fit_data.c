@@ -2,19 +2,24 @@
 
 #include "host/cli/terminal.h"
 
-static mixkde_status read_weights_and_events(const command_line *line, mixkde_table *table, mixkde_data *data,
-                                             mixkde_error *error) {
-    mixkde_columns weights = {0}, events = {0};
-    if (line->weights)
-        TRY(mixkde_table_numbers(table, line->weights, &weights, error));
-    if (weights.count > 1)
-        return refuse(error, "--weights takes one column, not %d", weights.count);
-    if (line->event)
-        TRY(mixkde_table_numbers(table, line->event, &events, error));
-    data->weights = weights.values;
-    data->events = events.values;
-    data->event_columns = events.count;
-    return MIXKDE_OK;
+#include <string.h>
+
+/* `column` may be NULL. */
+static mixkde_status read_one_column(mixkde_table *table, const char *option, const char *column, const double **values,
+                                     mixkde_error *error) {
+    mixkde_columns found = {0};
+    if (column)
+        TRY(mixkde_table_numbers(table, column, &found, error));
+    *values = found.values;
+    return found.count > 1 ? refuse(error, "--%s takes one column, not %d", option, found.count) : MIXKDE_OK;
+}
+
+const char *unread_codes(const command_line *line) {
+    static const char none[] = "none";
+    for (const char *rest = line->format.missing; rest; rest = strchr(rest, '\n') ? strchr(rest, '\n') + 1 : NULL)
+        if (strcspn(rest, "\n") == strlen(none) && strncmp(rest, none, strlen(none)) == 0)
+            return none;
+    return NULL;
 }
 
 /* Beside --labels they only describe the groups, and commands that give a faulty --x there must keep working. */
@@ -31,8 +36,8 @@ static mixkde_status read_covariates(const command_line *line, mixkde_table *tab
 }
 
 mixkde_status read_fit_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error) {
-    mixkde_columns y = {0};
-    *data = (mixkde_data){.size = sizeof *data, .rows = mixkde_table_rows(table)};
+    mixkde_columns y = {0}, events = {0};
+    *data = (mixkde_data){.size = sizeof *data, .rows = mixkde_table_rows(table), .missing = unread_codes(line)};
     if (line->categorical && !line->x)
         return refuse(error, "--categorical marks some of the covariates; list them in --x too");
     if (line->x)
@@ -42,7 +47,12 @@ mixkde_status read_fit_data(const command_line *line, mixkde_table *table, mixkd
     data->y = y.values;
     data->y_columns = y.count;
     data->y_names = y.names;
-    TRY(read_weights_and_events(line, table, data, error));
+    TRY(read_one_column(table, "weights", line->weights, &data->weights, error));
+    TRY(read_one_column(table, "counts", line->counts, &data->counts, error));
+    if (line->event)
+        TRY(mixkde_table_events(table, line->event, &events, error));
+    data->events = events.values;
+    data->event_columns = events.count;
     if (line->labels)
         TRY(mixkde_table_labels(table, line->labels, &data->labels, &data->label_names, error));
     if (line->truth)

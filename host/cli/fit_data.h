@@ -7,4 +7,7 @@
 /* The table owns all that `data` then points at. */
 mixkde_status read_fit_data(const command_line *line, mixkde_table *table, mixkde_data *data, mixkde_error *error);
 
+/* The data's `missing`. The reader has applied all of --missing, except for a `none`. */
+const char *unread_codes(const command_line *line);
+
 #endif

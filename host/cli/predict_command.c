@@ -1,5 +1,6 @@
 #include "host/cli/predict_command.h"
 
+#include "host/cli/fit_data.h"
 #include "host/cli/summary.h"
 #include "host/cli/terminal.h"
 
@@ -7,7 +8,7 @@
 
 static mixkde_status read_data(const command_line *line, const mixkde_model *model, mixkde_table *table,
                                mixkde_data *data, mixkde_error *error) {
-    *data = (mixkde_data){.size = sizeof *data};
+    *data = (mixkde_data){.size = sizeof *data, .missing = unread_codes(line)};
     TRY(mixkde_model_read(model, table, line->x, data, error));
     if (line->truth)
         TRY(mixkde_table_labels(table, line->truth, &data->truth, &data->truth_names, error));

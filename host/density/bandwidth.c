@@ -1,5 +1,6 @@
 #include "host/density/bandwidth.h"
 
+#include "host/density/heaping.h"
 #include "host/density/optimise.h"
 #include "host/density/runs.h"
 
@@ -169,6 +170,17 @@ static mixkde_status guard_likelihood(pair_sums *sums, const sample_spread *spre
     return MIXKDE_OK;
 }
 
+static void guard_heaping(const pair_sums *sums, mixkde_choice *choice) {
+    const value_heaping heaping = find_heaping(sums->sample, choice->bandwidth);
+    if (heaping.step == 0)
+        return;
+    choice->bandwidth = heaping.bandwidth;
+    choice->rule = "heaping";
+    write_message(choice->warning, sizeof choice->warning,
+                  "the values are heaped at steps of %g, so the bandwidth was widened to smooth over that. %s",
+                  heaping.step, job_spelt(sums->job, WAY_OUT).text);
+}
+
 static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
     const mixkde_rule asked = sums->job->options.rule, rule = asked == MIXKDE_RULE_AUTO ? MIXKDE_RULE_CV_ML : asked;
     const sample_spread spread = measure_spread(sums->job, sums->sample);
@@ -187,6 +199,8 @@ static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
                   choice);
     else if (asked == MIXKDE_RULE_AUTO)
         TRY(guard_likelihood(sums, &spread, choice));
+    if (asked == MIXKDE_RULE_AUTO && spread.has_ties)
+        guard_heaping(sums, choice);
     choice->bandwidth = fmax(choice->bandwidth, SMALLEST_BANDWIDTH);
     return MIXKDE_OK;
 }
@@ -250,4 +264,8 @@ mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *
         TRY((sample->weights ? choose_weighted : choose_unweighted)(job, pool, sample, pooled, choice));
     choice->bandwidth = fmin(fmax(choice->bandwidth * job->options.adjust, SMALLEST_BANDWIDTH), 1e302);
     return MIXKDE_OK;
+}
+
+bool is_doubtful(const job_state *job, const mixkde_choice *choice) {
+    return choice->warning[0] && (choice->rule == BORROWED_RULE || job->options.rule != MIXKDE_RULE_AUTO);
 }

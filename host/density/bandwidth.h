@@ -17,4 +17,7 @@ extern const char BORROWED_RULE[];
 mixkde_status choose_bandwidth(job_state *job, memory_pool *pool, value_sample *sample, value_sample *pooled,
                                mixkde_choice *choice);
 
+/* The default rule includes its guards, so the `warning` of one of those is only an explanation. */
+bool is_doubtful(const job_state *job, const mixkde_choice *choice);
+
 #endif

@@ -115,6 +115,20 @@ double greatest_jump(const group_response *response) {
     return greatest;
 }
 
+double survival_quantile(const group_response *response, double probability) {
+    const value_sample *described = &response->described;
+    const double slack = 0x1p-26;
+    double below = 0, reached = NAN;
+    for (int64_t i = 0; i < described->count && probability <= 1 - response->beyond + slack; i++) {
+        below += described->weights[i] / described->total;
+        if (isnan(reached) && below >= probability - slack)
+            reached = described->values[i];
+        if (below > probability + slack)
+            return reached + (described->values[i] - reached) / 2;
+    }
+    return reached;
+}
+
 mixkde_status survival_steps(memory_pool *pool, const group_response *response, int64_t *steps, const double **t,
                              const double **survival) {
     const value_sample *described = &response->described;

@@ -50,6 +50,10 @@ void censor_after(double end, int64_t count, double *values, bool *observed);
 /* The most that one row's share of the mass gains from the censored rows before it. */
 double greatest_jump(const group_response *response);
 
+/* The first time at which the curve has fallen by `probability`, or the middle of the stretch where it rests at just
+ * that level, as R's survfit has it. NaN if it never falls so far. */
+double survival_quantile(const group_response *response, double probability);
+
 /* The curve just after each observed time, and at the first and the last of all. */
 mixkde_status survival_steps(memory_pool *pool, const group_response *response, int64_t *steps, const double **t,
                              const double **survival);

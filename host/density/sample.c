@@ -61,6 +61,13 @@ mixkde_status sample_from_column(job_state *job, memory_pool *pool, const double
     return MIXKDE_OK;
 }
 
+void imply_bounds(const value_sample *sample, mixkde_options *options) {
+    if (has_given_bounds(options) || options->rule != MIXKDE_RULE_AUTO || sample->low < 0)
+        return;
+    options->bounds_low = 0;
+    options->bounds_high = sample->high <= 1 ? 1 : INFINITY;
+}
+
 mixkde_status sample_sort(job_state *job, memory_pool *pool, value_sample *sample) {
     if (sample->sorted)
         return MIXKDE_OK;
@@ -112,13 +119,24 @@ double sorted_quantile(const double *sorted, int64_t count, double probability) 
     return sorted[below] + (place - (double)below) * (sorted[above] - sorted[below]);
 }
 
+/* Lay the weights end to end. R's default quantile is the mean value over a stretch of length 1, which slides from the
+ * first place to the last as the probability goes from 0 to 1. */
 void sample_quantiles(const value_sample *sample, const double *probabilities, int count, double *quantiles) {
-    double below = sample->weights ? sample->weights[0] : 0;
-    for (int64_t q = 0, i = 0; q < count; q++) {
-        while (sample->weights && i + 1 < sample->count && below < probabilities[q] * sample->total * (1 - 1e-12))
-            below += sample->weights[++i];
-        quantiles[q] =
-            sample->weights ? sample->values[i] : sorted_quantile(sample->values, sample->count, probabilities[q]);
+    const double *values = sample->values, *weights = sample->weights, length = fmin(sample->total, 1),
+                 slack = 1e-13 * sample->total;
+    double below = 0;
+    for (int64_t q = 0, first = 0; q < count; q++) {
+        if (!weights) {
+            quantiles[q] = sorted_quantile(values, sample->count, probabilities[q]);
+            continue;
+        }
+        const double start = probabilities[q] * (sample->total - length);
+        while (first + 1 < sample->count && below + weights[first] <= start + slack)
+            below += weights[first++];
+        double passed = below + weights[first] - start;
+        quantiles[q] = values[first];
+        for (int64_t i = first + 1; i < sample->count && passed < length - slack; passed += weights[i++])
+            quantiles[q] += (values[i] - values[i - 1]) * (1 - passed / length);
     }
 }
 

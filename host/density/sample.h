@@ -23,6 +23,14 @@ typedef struct value_sample {
 mixkde_status sample_from_column(job_state *job, memory_pool *pool, const double *column, int64_t rows, int64_t stride,
                                  const char *name, value_sample *sample);
 
+static inline bool has_given_bounds(const mixkde_options *options) {
+    return options->unbounded || isfinite(options->bounds_low) || isfinite(options->bounds_high);
+}
+
+/* Gives the options the bounds that all the values of a response imply, unless they have their own. A named rule or
+ * bandwidth is left as it is defined. */
+void imply_bounds(const value_sample *sample, mixkde_options *options);
+
 /* Adopts values that are finite and within the bounds. */
 value_sample sample_of(const job_state *job, double *values, const double *weights, int64_t count);
 
@@ -36,7 +44,8 @@ static inline node_set sample_nodes(const value_sample *sample) {
 void sample_moments(const value_sample *sample, double *mean, double *sd);
 /* Of sorted values; R's default definition. */
 double sorted_quantile(const double *sorted, int64_t count, double probability);
-/* The sample is sorted, and the probabilities ascend. */
+/* The sample is sorted, any weights add to their effective number, and the probabilities ascend. Equal weights give
+ * sorted_quantile. */
 void sample_quantiles(const value_sample *sample, const double *probabilities, int count, double *quantiles);
 double sample_quantile(const value_sample *sample, double probability);
 

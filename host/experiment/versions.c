@@ -6,7 +6,7 @@ enum {
     SAMPLE_CHANGES = 1,  /* the models, their random numbers and the scores */
     DENSITY_CHANGES = 0, /* bandwidths, grids and estimates */
     EM_CHANGES = 0,
-    CORRECTION_CHANGES = 1,
+    CORRECTION_CHANGES = 2,
     REFINE_CHANGES = 1
 };
 

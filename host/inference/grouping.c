@@ -1,22 +1,31 @@
 #include "host/inference/grouping.h"
 
+#include "host/density/leverage.h"
+
 bool wants_correction(const mixkde_options *options) {
     return options->estimator == MIXKDE_ESTIMATOR_AUTO ? options->method == MIXKDE_METHOD_AUTO || options->refine
                                                        : options->estimator == MIXKDE_ESTIMATOR_CORRECTED;
 }
 
 typedef struct weight_sums {
-    double rows, weights, squares;
+    double rows, weights, squares, cubes;
+    double counted; /* rows with some weight */
 } weight_sums;
 
 static void add_sums(weight_sums *to, weight_sums more) {
-    *to = (weight_sums){to->rows + more.rows, to->weights + more.weights, to->squares + more.squares};
+    *to = (weight_sums){to->rows + more.rows, to->weights + more.weights, to->squares + more.squares,
+                        to->cubes + more.cubes, to->counted + more.counted};
 }
 
-/* Of a ratio of weighted sums, by linearisation. Without weights it is the binomial's. */
+/* Of a ratio of weighted sums, by linearisation, with what heavy rows hide beyond the part that equal ones would.
+ * Without weights it is the binomial's. */
 static double share_variance(double share, weight_sums part, weight_sums all) {
-    return fmax(part.squares * (1 - share) * (1 - share) + (all.squares - part.squares) * share * share, 0) /
-           all.weights / all.weights;
+    const double seen =
+        fmax(part.squares * (1 - share) * (1 - share) + (all.squares - part.squares) * share * share, 0) / all.weights /
+        all.weights;
+    const double of_rows = part.counted / all.counted, hidden = hidden_part(all.weights, all.squares, all.cubes) -
+                                                                all.squares / all.weights / all.weights / all.counted;
+    return all.squares == all.weights ? seen : seen + fmax(hidden, 0) * of_rows * (1 - of_rows);
 }
 
 static double refined_weight(const row_groups *grouping, int32_t g) {
@@ -35,7 +44,8 @@ mixkde_status estimate_weights(const row_groups *grouping, mixkde_group *groups)
     for (int64_t row = 0; row < grouping->rows; row++) {
         const double weight = grouping->weights ? grouping->weights[row] : 1;
         if (grouping->labels[row] >= 0)
-            add_sums(&sums[grouping->labels[row]], (weight_sums){1, weight, weight * weight});
+            add_sums(&sums[grouping->labels[row]],
+                     (weight_sums){1, weight, weight * weight, weight * weight * weight, weight > 0});
     }
     for (int32_t g = 0; g <= grouping->groups; g++)
         add_sums(&all, sums[g]);

@@ -1,5 +1,7 @@
 #include "host/inference/replicates.h"
 
+#include "host/density/leverage.h"
+
 #include <string.h>
 
 /* Each weight moves by this part of its standard deviation, so that none comes near 0, and the errors are scaled up. */
@@ -164,14 +166,19 @@ double standard_error(const double *errors) {
 /* The formula sees the tails of all rows, which the replicates' sample does not; they add only their inflation. */
 double mean_error(const group_response *response, double mean, double sd, const group_errors *errors) {
     const value_sample *rows = &response->rows;
-    double squares = rows->weights ? 0 : rows->total - 1;
-    if (rows->total <= 1)
+    double squares = 0;
+    if (rows->count < 2)
         return NAN;
-    if (response->observed)
-        return standard_error(errors->mean);
-    for (int64_t i = 0; rows->weights && sd > 0 && i < rows->count; i++) {
+    if (!rows->weights && !response->observed)
+        return sd / sqrt(rows->total) * (errors->mean ? errors->inflation : 1);
+    const double hidden = rows->weights ? hidden_error(rows, sd) : 0;
+    if (response->observed) { /* without weights the replicates stand alone, so equal weights add nothing */
+        const double usual = rows->weights ? sd / (double)rows->count : 0;
+        return hypot(standard_error(errors->mean), sqrt(fmax(hidden - usual, 0)) * sqrt(hidden + usual));
+    }
+    for (int64_t i = 0; sd > 0 && i < rows->count; i++) {
         const double pull = rows->weights[i] * (rows->values[i] - mean) / sd;
         squares += pull * pull;
     }
-    return sd * sqrt(squares / (rows->total * (rows->total - 1))) * (errors->mean ? errors->inflation : 1);
+    return hypot(sd * sqrt(squares) / rows->total, hidden) * (errors->mean ? errors->inflation : 1);
 }

@@ -4,6 +4,16 @@
 
 #include <string.h>
 
+mixkde_status read_column_values(memory_pool *pool, text_span line, column_values *given) {
+    const char *equals = line.length ? memrchr(line.start, '=', line.length) : NULL;
+    const size_t length = equals ? (size_t)(equals - line.start) : 0;
+    *given = (column_values){0};
+    if (length && line.start[length - 1] != ',' && length + 1 < line.length)
+        ALLOC_WITH(given->columns, span_copy(pool, span_trimmed((text_span){line.start, length})));
+    ALLOC_WITH(given->values, span_copy(pool, span_after(line, given->columns ? length + 1 : 0)));
+    return MIXKDE_OK;
+}
+
 mixkde_status read_marks(memory_pool *pool, const char *list, missing_marks *marks) {
     *marks = (missing_marks){0};
     if (!list)
@@ -31,6 +41,13 @@ bool marks_text(const missing_marks *marks, text_span text) {
         if (spans_equal(marks->texts[i], text))
             return true;
     return false;
+}
+
+bool marks_name(const missing_marks *marks, const char *name) {
+    const char *end = name + strlen(name);
+    double value = 0;
+    return marks_text(marks, span_of(name)) ||
+           (*name && decimal_read(name, end, &value) == end && marks_value(marks, value));
 }
 
 bool marks_rounded_value(const missing_marks *marks, double value, int bits) {

@@ -36,7 +36,7 @@ static mixkde_status read_header_wish(job_state *job, const char *given, text_wi
     return MIXKDE_OK;
 }
 
-static mixkde_status read_wishes(job_state *job, memory_pool *pool, const mixkde_format *format, text_wishes *wishes) {
+static mixkde_status read_wishes(job_state *job, const mixkde_format *format, text_wishes *wishes) {
     static const char *const marks[] = {"point", "comma", ".", ","};
     int32_t index = 0;
     *wishes = (text_wishes){.skip_given = format->skip, .footer_given = format->footer, .fill = format->fill};
@@ -54,7 +54,70 @@ static mixkde_status read_wishes(job_state *job, memory_pool *pool, const mixkde
         TRY(option_whole(span_of(format->skip), "skip", 0, MIXKDE_MAX_ROWS, &wishes->skip, job));
     if (format->footer)
         TRY(option_whole(span_of(format->footer), "footer", 0, MIXKDE_MAX_ROWS, &wishes->footer, job));
-    return read_marks(pool, format->missing, &wishes->missing);
+    return MIXKDE_OK;
+}
+
+/* `list` may be NULL. */
+static mixkde_status extend_list(memory_pool *pool, const char **list, const char *values) {
+    ALLOC_WITH(*list, pool_printf(pool, "%s%s%s", *list ? *list : "", *list ? "," : "", values));
+    return MIXKDE_OK;
+}
+
+/* The marks of the lines that name no columns, and of the others too if `all`. */
+static mixkde_status join_marks(memory_pool *pool, const char *lines, bool all, const char **list) {
+    *list = NULL;
+    for (text_span rest = span_of(lines), line; span_next(&rest, '\n', &line);) {
+        column_values given;
+        TRY(read_column_values(pool, line, &given));
+        if (!span_equals(line, NO_CODES) && (all || !given.columns))
+            TRY(extend_list(pool, list, given.values));
+    }
+    return MIXKDE_OK;
+}
+
+static mixkde_status read_table_marks(mixkde_table *table, const char *lines) {
+    SCOPED_POOL(pool);
+    const char *list;
+    TRY(join_marks(&pool, lines, false, &list));
+    TRY(read_marks(&table->pool, list, &table->common_marks));
+    TRY(join_marks(&pool, lines, true, &list));
+    return read_marks(&table->pool, list, &table->text.wishes.missing);
+}
+
+/* Once the columns have their names. */
+static mixkde_status give_columns_marks(job_state *job, mixkde_table *table, const char *lines) {
+    SCOPED_POOL(pool);
+    const char *common, **lists;
+    missing_marks *marks;
+    if (table->common_marks.text_count == table->text.wishes.missing.text_count)
+        return MIXKDE_OK;
+    TRY(join_marks(&pool, lines, false, &common));
+    ALLOC_ZEROED(&pool, lists, table->columns.count);
+    ALLOC(&table->pool, marks, table->columns.count);
+    for (text_span rest = span_of(lines), line; span_next(&rest, '\n', &line);) {
+        column_values given;
+        column_choice choice = {0};
+        TRY(read_column_values(&pool, line, &given));
+        const mixkde_status status =
+            given.columns ? choose_columns(job, &pool, &table->columns, given.columns, &choice) : MIXKDE_OK;
+        if (status == MIXKDE_ERR_INPUT && job->error)
+            append_message(job->error->message, sizeof job->error->message, ". ",
+                           "That is in --missing %.*s; repeat the option for other codes in other columns",
+                           QUOTED_SPAN(line));
+        TRY(status);
+        for (int32_t i = 0; i < choice.count; i++) {
+            const char **list = &lists[choice.column[i]];
+            *list = *list ? *list : common;
+            TRY(extend_list(&pool, list, given.values));
+        }
+    }
+    for (int32_t column = 0; column < table->columns.count; column++) {
+        marks[column] = table->common_marks;
+        if (lists[column])
+            TRY(read_marks(&table->pool, lists[column], &marks[column]));
+    }
+    table->text.column_marks = marks;
+    return MIXKDE_OK;
 }
 
 /* What a conversion settles is not the user's to say. A data set has no lines but its names and its rows. */
@@ -105,26 +168,28 @@ mixkde_status table_parse(job_state *job, mixkde_table *table, const mixkde_form
     mixkde_format format = {.size = sizeof format};
     job->notices = &table->notices;
     TRY(adopt_struct(&format, sizeof format, given, job->error));
-    TRY(read_wishes(job, &table->pool, &format, &table->text.wishes));
+    TRY(read_wishes(job, &format, &table->text.wishes));
+    TRY(read_table_marks(table, format.missing));
     table->input = (table_input){.job = job,
                                  .pool = &table->pool,
                                  .source = &table->source,
                                  .member = format.member,
                                  .sheet = format.sheet,
                                  .encoding = format.encoding,
-                                 .missing = &table->text.wishes.missing};
+                                 .missing = &table->common_marks};
     TRY(open_formats(&table->input));
     table->is_array = is_npy(table->source.bytes);
     if (!table->is_array) {
         const mixkde_status status = parse_text(job, table, format.encoding);
         if (status == MIXKDE_ERR_INPUT && job->error && table->input.advice[0])
             append_message(job->error->message, sizeof job->error->message, ". ", "%s", table->input.advice);
-        return status;
+        TRY(status);
+        return give_columns_marks(job, table, format.missing);
     }
     TRY(npy_open(job, &table->source, &table->array));
     table->rows = table->array.rows;
     table->columns.count = (int32_t)table->array.columns;
-    return MIXKDE_OK;
+    return give_columns_marks(job, table, format.missing);
 }
 
 const char *describe_table(mixkde_table *table) {
@@ -153,7 +218,7 @@ const char *column_title(mixkde_table *table, int32_t column) {
 
 double array_value(const mixkde_table *table, int64_t row, int64_t column) {
     const npy_array *array = &table->array;
-    const missing_marks *marks = &table->text.wishes.missing;
+    const missing_marks *marks = marks_in(&table->text, column);
     const double value = npy_value(array, row, column);
     const int bits = array->kind != 'f' || array->item_bytes > 4 ? 53 : array->item_bytes == 4 ? 24 : 11;
     return marks->value_count && marks_rounded_value(marks, value, bits) ? NAN : value;

@@ -19,6 +19,7 @@ struct mixkde_table {
     mixkde_options options;
     byte_source source;
     table_input input;
+    missing_marks common_marks; /* those for every column */
     bool is_array;
     npy_array array;
     text_table text; /* its wishes hold for an array too */

@@ -24,7 +24,7 @@ static void weigh_words(const mixkde_table *table, int32_t *balance) {
         field_cursor cursor = row_cursor(&table->text, i * table->rows / sampled);
         for (int32_t column = 0; column < table->columns.count; column++) {
             const text_span cell = span_trimmed(field_or_empty(&cursor).text);
-            const cell_kind kind = kind_of_cell(cell, read_cell(cell, &table->text.wishes.missing));
+            const cell_kind kind = kind_of_cell(cell, read_cell(cell, marks_in(&table->text, column)));
             balance[column] += is_plain_word(cell, kind)                                       ? 1
                                : kind == CELL_NUMBER || kind == CELL_DATE || kind == CELL_WORD ? -1
                                                                                                : 0;

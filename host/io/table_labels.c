@@ -126,7 +126,7 @@ static text_span label_text(const mixkde_table *table, int64_t row, int32_t colu
     text_field field = {0};
     for (int32_t i = 0; i <= column; i++)
         field = field_or_empty(&cursor);
-    return (text_span){text, is_missing_cell(field.text, &table->text.wishes.missing) ? 0 : unquote(field, text)};
+    return (text_span){text, is_missing_cell(field.text, marks_in(&table->text, column)) ? 0 : unquote(field, text)};
 }
 
 static void apply_value_labels(const mixkde_table *table, int32_t column, label_book *book) {

@@ -69,6 +69,7 @@ static mixkde_status split_rows(response_fit *fit, const mixkde_data *data, cons
     response_column column;
     TRY(enter_stage(fit, "estimating the densities", 0, false));
     TRY(read_response(job, fit->pool, data, grouping, fit->index, fit->name, &column, &fit->pooled.rows));
+    imply_bounds(&fit->pooled.rows, &job->options);
     warn_of_missing(fit, grouping);
     TRY(set_zeros_apart(fit, &column));
     TRY(prepare_response(job, fit->pool, &fit->pooled));
@@ -117,11 +118,10 @@ static void warn_of_group(const response_fit *fit, int32_t g) {
                    FEW_VALUES);
 }
 
-/* The default rule includes its guards, so one of those is no cause for doubt. */
 static void explain_bandwidth(const response_fit *fit, int32_t g, const mixkde_choice *choice) {
-    mixkde_notice notice = choice->rule == BORROWED_RULE                ? WARNING("bandwidth-borrowed")
-                           : fit->job->options.rule == MIXKDE_RULE_AUTO ? NOTE("bandwidth-guarded")
-                                                                        : WARNING("bandwidth-rule-failed");
+    mixkde_notice notice = !is_doubtful(fit->job, choice)  ? NOTE("bandwidth-guarded")
+                           : choice->rule == BORROWED_RULE ? WARNING("bandwidth-borrowed")
+                                                           : WARNING("bandwidth-rule-failed");
     notice.subject = fit->name;
     notice.group = g + 1;
     notice.option = "bandwidth";
@@ -170,7 +170,7 @@ static mixkde_status copy_values(memory_pool *pool, int64_t count, const double 
 static mixkde_status keep_smoothed(const response_fit *fit, int32_t g) {
     group_response *response = &fit->split.responses[g];
     value_sample *kept = &fit->result->smoothed[(int64_t)fit->index * fit->split.groups + g];
-    if (response->is_plain && !response->rows.weights)
+    if (response->is_plain && !response->rows.weights && !fit->result->counted)
         return MIXKDE_OK;
     *kept = *smoothed_sample(response);
     TRY(copy_values(&fit->result->arrays, kept->count, &kept->values));
@@ -217,6 +217,7 @@ mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_g
     ALLOC(&result->pool, result->densities, groups * data->y_columns);
     ALLOC_ZEROED(&result->arrays, result->smoothed, groups * data->y_columns);
     TRY(start_comparisons(result));
+    const mixkde_options given = job->options;
     double clock = wall_seconds();
     for (int32_t r = 0; r < data->y_columns; r++) {
         SCOPED_POOL(pool);
@@ -228,6 +229,7 @@ mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_g
                             .densities = result->densities + r * groups,
                             .clock = clock};
         TRY(fit_response(&fit, data, grouping));
+        job->options = given; /* each response implies bounds of its own */
         clock = fit.clock;
     }
     return MIXKDE_OK;

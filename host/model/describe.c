@@ -19,12 +19,13 @@ static mixkde_status describe_group(memory_pool *arrays, const group_response *r
     sample_moments(&response->described, &density->mean, &density->sd);
     density->mean_se = mean_error(response, density->mean, density->sd, errors);
     density->mean_se = response->beyond < 1 - 1e-12 ? density->mean_se : NAN; /* no time was observed */
-    int reached = 0;
-    while (reached < COUNT_OF(QUANTILES) && QUANTILES[reached] <= 1 - response->beyond + 1e-12)
-        reached++;
-    sample_quantiles(&response->described, QUANTILES, reached, density->quantiles);
-    return response->observed ? survival_steps(arrays, response, &density->steps, &density->step_t, &density->survival)
-                              : MIXKDE_OK;
+    if (!response->observed) {
+        sample_quantiles(&response->described, QUANTILES, COUNT_OF(QUANTILES), density->quantiles);
+        return MIXKDE_OK;
+    }
+    for (int q = 0; q < COUNT_OF(QUANTILES); q++)
+        density->quantiles[q] = survival_quantile(response, QUANTILES[q]);
+    return survival_steps(arrays, response, &density->steps, &density->step_t, &density->survival);
 }
 
 mixkde_status describe_response(job_state *job, memory_pool *pool, split_response *split, int32_t response,

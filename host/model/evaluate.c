@@ -7,12 +7,15 @@
 
 #include <string.h>
 
+/* The job then has the density's bounds. */
 static mixkde_status find_density(job_state *job, density_choice which, const mixkde_density **density) {
     *density = result_density(which.result, which.response, which.group);
-    return *density && (*density)->size
-               ? MIXKDE_OK
-               : REFUSE(job, "there is no density for group %d of %d and response %d of %d", which.group,
-                        which.result->groups, which.response + 1, which.result->responses);
+    if (!*density || !(*density)->size)
+        return REFUSE(job, "there is no density for group %d of %d and response %d of %d", which.group,
+                      which.result->groups, which.response + 1, which.result->responses);
+    job->options.bounds_low = (*density)->bounds_low;
+    job->options.bounds_high = (*density)->bounds_high;
+    return MIXKDE_OK;
 }
 
 static bool is_from_model(density_choice which) {

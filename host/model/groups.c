@@ -97,8 +97,7 @@ static void describe_estimator(const job_state *job, const row_groups *grouping,
 }
 
 /* What a model will need, but for the rows themselves. */
-static mixkde_status keep_for_model(const mixkde_data *data, const covariate_set *set, fit_result *result) {
-    result->fingerprint = fingerprint_of(data);
+static mixkde_status keep_for_model(const covariate_set *set, fit_result *result) {
     result->view.model_needs_rows = result->clustering.classifier.kind == &NEAREST_ROW;
     TRY(copy_scaling(&result->pool, &set->scaling, &result->scaling));
     return copy_classifier(&result->pool, &result->clustering.classifier, &result->classifier);
@@ -151,7 +150,7 @@ static mixkde_status groups_from_covariates(job_state *job, memory_pool *kept, c
         describe_estimator(job, grouping, result);
     if (job->options.memberships && !job->options.refine)
         TRY(find_method_memberships(job, &set, result));
-    TRY(keep_for_model(data, &set, result));
+    TRY(keep_for_model(&set, result));
     if (job->options.tree && !clustering->tree.n)
         TRY(build_tree(job, &pool, &set.points, SEARCH_ANY, &clustering->tree));
     if (clustering->tree.n)

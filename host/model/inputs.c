@@ -1,8 +1,13 @@
 #include "host/model/inputs.h"
 
+#include "host/model/times.h"
+
+/* No benchmark: a row dominates with this share of the weight, if that is so many times the others' mean. */
+static const double DOMINANT_SHARE = 0.25, DOMINANT_RATIO = 10;
+
 mixkde_status read_weights(job_state *job, memory_pool *pool, const mixkde_data *data, const double **weights) {
-    double heaviest = 0, *scaled;
-    int64_t missing = 0;
+    double heaviest = 0, total = 0, *scaled;
+    int64_t missing = 0, counted = 0, top = 0;
     *weights = NULL;
     if (!data->weights)
         return MIXKDE_OK;
@@ -23,7 +28,16 @@ mixkde_status read_weights(job_state *job, memory_pool *pool, const mixkde_data 
     for (int64_t row = 0, exponent = -ilogb(heaviest) - 1; row < data->rows; row++) {
         const double weight = ldexp(data->weights[row], (int)exponent);
         scaled[row] = weight > 1e-100 ? weight : 0; /* so that its square stays above 0 */
+        total += scaled[row];
+        counted += scaled[row] > 0;
+        top = scaled[row] > scaled[top] ? row : top;
     }
+    if (scaled[top] > DOMINANT_SHARE * total &&
+        scaled[top] * (double)(counted - 1) > DOMINANT_RATIO * (total - scaled[top]))
+        job_notify(job, WARNING("dominant-weight", .option = "weights", FIGURES(scaled[top] / total, (double)top + 1)),
+                   "Row %lld has %.0f%% of all the weight, so the estimates rest largely on it. Check that weight; if "
+                   "it is a number of rows, give {counts} in place of {weights}.",
+                   (long long)top + 1, 100 * scaled[top] / total);
     *weights = scaled;
     return MIXKDE_OK;
 }
@@ -38,7 +52,8 @@ mixkde_status check_events(job_state *job, const mixkde_data *data) {
         if (data->events[i] != 0 && data->events[i] != 1 && !isnan(data->events[i]))
             return REFUSE(job,
                           "row %lld has the event %s; it must be 1 where the response was observed, and 0 where it is "
-                          "only a lower bound",
+                          "only a lower bound. For another coding, {give --event COL=VALUE|give `event_value`|write "
+                          "Surv(time, status == value)}",
                           (long long)(i / data->event_columns + 1), in_full(data->events[i]).text);
     return MIXKDE_OK;
 }
@@ -63,6 +78,8 @@ mixkde_status read_response(job_state *job, memory_pool *pool, const mixkde_data
             if (observed)
                 observed[row] = event == 1;
         }
+        if (events)
+            TRY(settle_times(job, name, data->rows, values));
         *column = (response_column){values, 1, data->rows, observed, grouping->weights};
     }
     TRY(sample_from_column(job, pool, column->values, data->rows, column->stride, name, pooled));

@@ -43,7 +43,7 @@ mixkde_status store_kept(binary_stream *stream, const fit_result *result, kept_d
     if (named)
         TRY(store_texts(stream, (const char ***)&data->x_names, data->x_columns));
     TRY(store_values(stream, &data->y, data->rows * data->y_columns));
-    if (result->weighted)
+    if (result->weighted || result->counted)
         TRY(store_values(stream, &data->weights, data->rows));
     if (!result->classifier.kind)
         return MIXKDE_OK;

@@ -31,6 +31,10 @@ static mixkde_status store_other_settings(binary_stream *stream, fit_result *res
     TRY(store_int32(stream, &options->threads, 0, INT32_MAX));
     TRY(store_flag(stream, &result->weighted));
     TRY(store_flag(stream, &result->censored));
+    if (stream->format != 1) {
+        TRY(store_flag(stream, &result->counted));
+        TRY(store_flag(stream, &result->screened));
+    }
     return store_numbers(stream, numbers, COUNT_OF(numbers));
 }
 
@@ -149,7 +153,12 @@ static mixkde_status store_result(binary_stream *stream, fit_result *result) {
     }
     TRY(store_rows(stream, &result->view));
     TRY(store_smoothed(stream, result));
-    return store_kept(stream, result, &result->kept);
+    TRY(store_kept(stream, result, &result->kept));
+    if (is_loading(stream)) {
+        result->seen.y = result->kept.data.y;
+        result->seen.weights = result->kept.data.weights;
+    }
+    return MIXKDE_OK;
 }
 
 mixkde_status put_result(job_state *job, const fit_result *result, text_sink *sink) {

@@ -26,21 +26,37 @@ mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_
     if (result && (!result->labels || data->rows != result->rows ||
                    (data->y_columns != result->responses && result_behind(result)->source == FROM_FIT)))
         return REFUSE(job, "the result was trimmed, or these are not the data that it was fitted to");
-    return result ? MIXKDE_OK : check_given_notices(job, data);
+    if (!result)
+        return check_given_notices(job, data);
+    data->y = result_behind(result)->seen.y ? result_behind(result)->seen.y : data->y;
+    data->weights = result_behind(result)->seen.weights ? result_behind(result)->seen.weights : data->weights;
+    return MIXKDE_OK;
 }
 
-uint64_t fingerprint_of(const mixkde_data *data) {
+uint64_t fingerprint_of(const fit_result *result, const mixkde_data *data) {
     enum { SAMPLED_ROWS = 256 };
+    const int32_t *labels = result->screened ? result->view.labels : NULL;
     uint64_t print = (uint64_t)data->x_columns;
     for (int64_t row = 0; row < data->rows; row += data->rows / SAMPLED_ROWS + 1)
-        for (int32_t k = 0; k < data->x_columns; k++)
+        for (int32_t k = 0; k < data->x_columns && (!labels || labels[row] >= 0); k++)
             print = mix_number(print, covariate_at(data, row, k));
     return print;
 }
 
+mixkde_status copy_as_doubles(job_state *job, memory_pool *pool, int64_t rows, int32_t columns, mixkde_matrix *matrix,
+                              double **copy) {
+    TRY(require_memory(job, 8.0 * (double)rows * columns, "a copy of the data without their codes"));
+    ALLOC(pool, *copy, rows * columns);
+    for (int64_t row = 0; row < rows; row++)
+        for (int32_t k = 0; k < columns; k++)
+            (*copy)[row * columns + k] = matrix_value(matrix, row, k);
+    *matrix = matrix_of_doubles(*copy, columns);
+    return MIXKDE_OK;
+}
+
 mixkde_status require_fitted_covariates(job_state *job, const fit_result *result, const mixkde_data *data) {
     return data->rows == result->view.rows && data->x_columns == result->scaling.columns &&
-                   fingerprint_of(data) == result->fingerprint
+                   fingerprint_of(result, data) == result->fingerprint
                ? MIXKDE_OK
                : REFUSE(job, "the covariates have changed since they were fitted");
 }

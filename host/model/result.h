@@ -43,7 +43,11 @@ typedef struct fit_result {
     mixkde_comparison *comparisons;
     mixkde_profile *profiles;
     char estimator_reason[300];
-    bool weighted, censored;
+    bool weighted, censored, counted;
+    bool screened; /* codes or counts dropped rows that have all their covariates */
+    struct {
+        const double *y, *weights;
+    } seen; /* in `arrays`; not NULL where codes or counts made them differ from the caller's */
     const char **response_names;
     point_clustering clustering; /* without its arrays */
     result_source source;
@@ -70,7 +74,8 @@ static inline const mixkde_density *result_density(const mixkde_result *result, 
 }
 
 /* Copies the caller's data description, and checks that it is what `result` was fitted to, if that is given. The
- * copy's covariates are always in `x_matrix`. Without a description it gives the data that the result has kept. */
+ * copy's covariates are always in `x_matrix`. Without a description it gives the data that the result has kept, and in
+ * any case the responses and weights are as the fit saw them. */
 mixkde_status adopt_data(job_state *job, const mixkde_data *given, const mixkde_result *result, mixkde_data *data);
 
 static inline double covariate_at(const mixkde_data *data, int64_t row, int32_t column) {
@@ -82,8 +87,12 @@ static inline coded_rows covariates_of(const mixkde_data *data) {
 }
 
 /* Of a few hundred rows, which shows that the covariates were since rescaled or reordered, but not every edit. */
-uint64_t fingerprint_of(const mixkde_data *data);
+uint64_t fingerprint_of(const fit_result *result, const mixkde_data *data);
 mixkde_status require_fitted_covariates(job_state *job, const fit_result *result, const mixkde_data *data);
+
+/* Points the matrix at a copy of its values, which may be changed. */
+mixkde_status copy_as_doubles(job_state *job, memory_pool *pool, int64_t rows, int32_t columns, mixkde_matrix *matrix,
+                              double **copy);
 
 /* On a zeroed result, which then gets the job's notices. Whatever follows, release_result frees it. */
 void start_result(job_state *job, const mixkde_data *data, fit_result *result);

@@ -5,13 +5,24 @@
 
 #include <stdlib.h>
 
-enum { SAMPLED_VALUES = 1 << 20, LEAST_SAMPLED_ROWS = 64, MOST_SAMPLED_ROWS = 4096 };
+enum { LISTED_COLUMNS = 4, SAMPLED_VALUES = 1 << 20, LEAST_SAMPLED_ROWS = 64, MOST_SAMPLED_ROWS = 4096 };
 
 /* Ratios of variances. Groups that lie apart along a covariate give it a large variance too, and are no fault, up to
  * the second ratio. */
 static const double DROWNING = 9, DROWNING_ANYWAY = 1e4;
 /* Cutting an even spread into k parts leaves 1 / k^2 of its variance within them. Groups that lie apart leave less. */
 static const double WITHIN_IF_APART = 0.6;
+
+void list_column(column_list *list, const char *const *names, int32_t column, const char *detail) {
+    const char *name = names ? names[column] : NULL;
+    if (++list->count > LISTED_COLUMNS)
+        append_message(list->text, sizeof list->text, "", "%s", list->count == LISTED_COLUMNS + 1 ? " and more" : "");
+    else if (name)
+        append_message(list->text, sizeof list->text, ", ", "%s%.40s%s",
+                       digits_value(span_of(name)) < 0 ? "" : "column ", name, detail);
+    else
+        append_message(list->text, sizeof list->text, ", ", "column %d%s", column + 1, detail);
+}
 
 static int64_t sampled_rows(int64_t rows, int64_t columns) {
     return LESSER(rows, LESSER(GREATER(SAMPLED_VALUES / columns, LEAST_SAMPLED_ROWS), MOST_SAMPLED_ROWS));

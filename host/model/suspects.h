@@ -6,9 +6,6 @@
 
 #include <mixkde/fit.h>
 
-/* Codes for a missing value, and dates, that were read as numbers. One pass over the data, or two if it warns. */
-mixkde_status warn_of_codes(job_state *job, const mixkde_data *data);
-
 /* A response that is also a covariate, covariates whose units drown the others, and groups that only repeat one.
  * `result` has its labels. */
 mixkde_status warn_of_covariates(job_state *job, const mixkde_data *data, const mixkde_result *result);

@@ -132,6 +132,15 @@ static void put_truth(const mixkde_result *view, text_sink *sink) {
     put_text(sink, "]]}");
 }
 
+static void put_bounds(text_sink *sink, const char *before, double low, double high) {
+    if (isinf(low) && isinf(high))
+        return;
+    put_format(sink, "%s\"bounds\": {", before);
+    put_key_number(sink, "", "low", low);
+    put_key_number(sink, ", ", "high", high);
+    put_text(sink, "}");
+}
+
 static void put_densities(const fit_result *result, text_sink *sink) {
     static const char *const levels[] = {"0.05", "0.25", "0.5", "0.75", "0.95"};
     put_format(sink, "%s\"densities\": [", LINE);
@@ -151,6 +160,7 @@ static void put_densities(const fit_result *result, text_sink *sink) {
             put_key_number(sink, ", ", "zero_share", density->zero_share);
         if (result->censored)
             put_key_number(sink, ", ", "beyond", density->beyond);
+        put_bounds(sink, ", ", density->bounds_low, density->bounds_high);
         for (int q = 0; q < COUNT_OF(levels); q++)
             put_key_number(sink, q ? ", " : ",\n     \"quantiles\": {", levels[q], density->quantiles[q]);
         put_text(sink, "}}");
@@ -189,15 +199,12 @@ static void put_settings(const fit_result *result, text_sink *sink) {
     put_key_number(sink, LINE, "adjust", options->adjust);
     put_key_flag(sink, LINE, "log", options->log);
     put_key_flag(sink, LINE, "weighted", result->weighted);
+    put_key_flag(sink, LINE, "counted", result->counted);
     put_key_flag(sink, LINE, "standardize", options->standardize);
     put_key_flag(sink, LINE, "refine", options->refine);
     put_format(sink, "%s\"seed\": %llu", LINE, (unsigned long long)options->seed);
     put_key_text(sink, LINE, "metric", options->metric == MIXKDE_METRIC_COSINE ? "cosine" : "euclidean");
-    if (isfinite(options->bounds_low) || isfinite(options->bounds_high)) {
-        put_key_number(sink, ",\n  \"bounds\": {", "low", options->bounds_low);
-        put_key_number(sink, ", ", "high", options->bounds_high);
-        put_text(sink, "}");
-    }
+    put_bounds(sink, LINE, options->bounds_low, options->bounds_high);
     if (options->bands > 0) {
         put_key_number(sink, ",\n  \"bands\": {", "level", options->bands);
         put_key_number(sink, ", ", "resamples", (double)options->resamples);

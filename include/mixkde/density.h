@@ -11,7 +11,7 @@ typedef struct mixkde_choice {
     char warning[512]; /**< why that is not the rule asked for; otherwise empty */
 } mixkde_choice;
 
-/** Applies `options->rule` within `options`' bounds, in about linear time. */
+/** Applies `options->rule` within the bounds that `options` give or imply, in about linear time. */
 MIXKDE_API mixkde_status mixkde_bandwidth(const double *y, int64_t n, const mixkde_options *options,
                                           mixkde_choice *choice, mixkde_error *error);
 

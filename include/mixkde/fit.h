@@ -36,6 +36,11 @@ typedef struct mixkde_data {
     const char *const *truth_names; /**< the text of each code in `truth`, or NULL */
     const mixkde_notice *notices;   /**< about the data, as from mixkde_table_notices; the result's start with them */
     int32_t notice_count;
+    const double *counts; /**< NULL, or how many rows each stands for: a whole number. 0 or NaN drops the row */
+    /** NULL, or the codes for a missing value in `x` and `y`, a list on each line: "-9,-8" is for every column, and
+     *  "income=77,99" for those of that name. The line "none" keeps even an unmistakable code, such as -999, as a
+     * number. */
+    const char *missing;
 } mixkde_data;
 
 typedef struct mixkde_group {
@@ -65,7 +70,7 @@ typedef struct mixkde_profile {
 } mixkde_profile;
 
 typedef struct mixkde_density {
-    int64_t size; /**< rows with a value; when 0, there is no grid and the numbers are NaN */
+    int64_t size; /**< rows with a value, by their `counts`; when 0, there is no grid and the numbers are NaN */
     double bandwidth;
     const char *rule;
     double mean, sd;

@@ -101,7 +101,7 @@ typedef struct mixkde_options {
     double bandwidth;               /**< the kernel's standard deviation, with MIXKDE_RULE_FIXED */
     int64_t grid;                   /**< equally spaced points; 0 chooses them */
     double range_low, range_high;   /**< the grid's ends; NaN chooses them */
-    double bounds_low, bounds_high; /**< the response's support; infinite where it has no bound */
+    double bounds_low, bounds_high; /**< the responses' support; infinite where there is no bound */
     double tolerance;               /**< on max |f - direct sum| / max f; 0 is the direct sum */
     double bands;                   /**< level of the pointwise bootstrap bands; 0 for none */
     int64_t resamples;              /**< for the bands */
@@ -120,6 +120,10 @@ typedef struct mixkde_options {
     mixkde_wording wording; /**< mixkde_options_set does not set it */
 
     int32_t keep_rows; /**< lets a model that MIXKDE_METHOD_AUTO chose hold fitted rows */
+
+    /** Where both bounds are infinite and the rule is MIXKDE_RULE_AUTO, a response with no negative value is bounded at
+     *  0, and one within [0, 1] at both ends. Nonzero turns that off, as setting "bounds" to ":" does. */
+    int32_t unbounded;
 } mixkde_options;
 
 /** Sets the defaults. Pass `sizeof *options`. */

@@ -18,12 +18,14 @@ typedef struct mixkde_format {
     const char *encoding;  /**< a name that iconv knows */
     const char *header;    /**< yes, no, or its number of lines */
     const char *skip;      /**< the number of lines above the table */
-    const char *missing;   /**< a comma list of further marks of a missing value; a number matches by value */
-    int32_t fill;          /**< nonzero: a short row lacks only empty cells at its end */
-    const char *footer;    /**< the number of lines below the table */
-    const char *comments;  /**< yes or no: whether every line that starts with # is a comment, or none is */
-    const char *sheet;     /**< of a workbook: a name, or a position from 1. NULL is the first that is not hidden */
-    const char *member;    /**< of an archive that holds several tables: a name */
+    /** Further marks of a missing value, a list on each line: "-9,?" is for every column, and "COLS=77,99" for those.
+     *  A number matches by its value. The line "none" is passed over; it is for mixkde_data's `missing`. */
+    const char *missing;
+    int32_t fill;         /**< nonzero: a short row lacks only empty cells at its end */
+    const char *footer;   /**< the number of lines below the table */
+    const char *comments; /**< yes or no: whether every line that starts with # is a comment, or none is */
+    const char *sheet;    /**< of a workbook: a name, or a position from 1. NULL is the first that is not hidden */
+    const char *member;   /**< of an archive that holds several tables: a name */
 } mixkde_format;
 
 /** Opens `path`; "-" is standard input. `format` may be NULL. Time and memory are linear in the unpacked size.
@@ -61,6 +63,11 @@ MIXKDE_API mixkde_status mixkde_table_numbers(mixkde_table *table, const char *l
  * in the file: then `x` is NULL, and `x_matrix` has them. */
 MIXKDE_API mixkde_status mixkde_table_covariates(mixkde_table *table, const char *list, const char *categorical,
                                                  mixkde_data *data, mixkde_error *error);
+
+/** Reads mixkde_data's `events`. Each line of `list` is either columns of 0 and 1, or "COLS=V,V": there those values,
+ *  numbers or words, are events, and every other is censored. */
+MIXKDE_API mixkde_status mixkde_table_events(mixkde_table *table, const char *list, mixkde_columns *events,
+                                             mixkde_error *error);
 
 /** Reads one column as codes 0, 1, ... in order of first appearance, with -1 where the value is missing.
  *  @param[out] names  the text of each code. */

@@ -23,15 +23,16 @@ typedef struct column_plan {
     bool trusts_dots; /* the mark also settles what 1.234 means */
     bool bare;        /* C's own reading of a number is right, but for dots that are not trusted */
     cell_unit unit;
+    const missing_marks *missing;
 } column_plan;
 
 static bool is_stored_number(const text_table *table, text_field field) {
     return table->origin != FROM_TEXT && !field.quoted;
 }
 
-static void weigh_cell(text_table *table, text_field field, column_evidence *own) {
-    column_evidence *overall = &table->evidence[table->columns];
-    const cell_reading reading = read_cell(field.text, &table->wishes.missing);
+static void weigh_cell(text_table *table, text_field field, int32_t column) {
+    column_evidence *own = &table->evidence[column], *overall = &table->evidence[table->columns];
+    const cell_reading reading = read_cell(field.text, marks_in(table, column));
     if (!is_number(reading))
         return;
     if (!own->has_unit && (reading.unit != NO_UNIT || value_of(reading, false) != 0)) {
@@ -58,7 +59,7 @@ static void gather_evidence(text_table *table, int64_t rows) {
         field_cursor cursor = row_cursor(table, i * table->rows / rows);
         text_field field;
         for (int32_t column = 0; column < table->columns && next_field(&cursor, &field); column++)
-            weigh_cell(table, field, &table->evidence[column]);
+            weigh_cell(table, field, column);
     }
     table->all_evidence = rows == table->rows;
 }
@@ -70,7 +71,7 @@ static bool suggests_thousands(const column_evidence *own) {
 
 static column_plan plan_column(const text_table *table, int32_t column, int32_t slot) {
     const column_evidence *own = &table->evidence[column], *overall = &table->evidence[table->columns];
-    column_plan plan = {.slot = slot, .trusts_dots = true, .unit = own->unit};
+    column_plan plan = {.slot = slot, .trusts_dots = true, .unit = own->unit, .missing = marks_in(table, column)};
     if (table->wishes.decimal) {
         plan.mark = table->wishes.decimal;
     } else if (own->point || own->comma) {
@@ -110,8 +111,8 @@ static bool read_quickly(column_plan plan, text_span cell, double *value) {
     return decimal_read(text, text + cell.length, value) == text + cell.length && isfinite(*value);
 }
 
-static cell_fault read_slowly(const text_table *table, column_plan plan, text_span cell, double *value) {
-    const cell_reading reading = read_cell(cell, &table->wishes.missing);
+static cell_fault read_slowly(column_plan plan, text_span cell, double *value) {
+    const cell_reading reading = read_cell(cell, plan.missing);
     const bool either = reading.with_point && reading.with_comma, comma = plan.mark == ',';
     *value = reading.missing ? NAN : comma ? reading.comma_value : reading.point_value;
     if (reading.missing || !is_number(reading))
@@ -128,7 +129,7 @@ static cell_fault read_slowly(const text_table *table, column_plan plan, text_sp
 }
 
 static cell_fault convert(const text_table *table, column_plan plan, text_field field, double *value) {
-    const missing_marks *marks = &table->wishes.missing;
+    const missing_marks *marks = plan.missing;
     if (is_stored_number(table, field)) {
         plan.mark = '.';
         plan.trusts_dots = true;
@@ -137,7 +138,7 @@ static cell_fault convert(const text_table *table, column_plan plan, text_field 
         *value = NAN;
         return FINE;
     }
-    const cell_fault fault = read_quickly(plan, field.text, value) ? FINE : read_slowly(table, plan, field.text, value);
+    const cell_fault fault = read_quickly(plan, field.text, value) ? FINE : read_slowly(plan, field.text, value);
     *value = marks_value(marks, *value) ? NAN : *value;
     return fault;
 }
@@ -154,7 +155,7 @@ typedef struct column_reader {
 static inline const char *bare_number(const text_table *table, const column_plan *plan, const char *start,
                                       double *value) {
     const char *stop = short_decimal_read(start, table->end, value);
-    if (!stop || stop == table->end || !isfinite(*value) || marks_value(&table->wishes.missing, *value))
+    if (!stop || stop == table->end || !isfinite(*value) || marks_value(plan->missing, *value))
         return NULL;
     if (!plan->trusts_dots && table->origin == FROM_TEXT)
         for (const char *c = start; c < stop; c++)
@@ -312,7 +313,7 @@ mixkde_status text_numbers(job_state *job, memory_pool *pool, text_table *table,
     column_reader reader = {table, plans, 0, count, NULL};
     reader.values = values;
     for (int32_t column = 0; column < table->columns; column++)
-        plans[column] = (column_plan){.slot = -1};
+        plans[column] = (column_plan){.slot = -1, .missing = marks_in(table, column)};
     for (;;) {
         for (int32_t slot = 0; slot < count; slot++) {
             plans[chosen[slot]] = plan_column(table, chosen[slot], slot);

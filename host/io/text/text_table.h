@@ -17,7 +17,7 @@ typedef struct text_wishes {
     int header_lines;
     bool skip_given, footer_given, fill;
     int64_t skip, footer;
-    missing_marks missing;
+    missing_marks missing; /* those of any column, which is enough to find the layout */
 } text_wishes;
 
 /* What the text was made from. In the last two, a cell without quotes is a number as C writes it. */
@@ -44,6 +44,7 @@ typedef struct text_table {
     int32_t columns;
     int64_t rows;
     const char **row_start;
+    const missing_marks *column_marks; /* NULL if all columns have the same */
     lines_left_out left_out;
     struct column_evidence *evidence; /* per column, then over all */
     bool all_evidence, used_point, used_comma;
@@ -59,6 +60,10 @@ void describe_text(const text_table *table, char *message, size_t size);
 /* `names` are those of the chosen columns, for messages. */
 mixkde_status text_numbers(job_state *job, memory_pool *pool, text_table *table, const int32_t *chosen, int32_t count,
                            const char *const *names, double *values);
+
+static inline const missing_marks *marks_in(const text_table *table, int64_t column) {
+    return table->column_marks ? &table->column_marks[column] : &table->wishes.missing;
+}
 
 static inline field_cursor row_cursor(const text_table *table, int64_t row) {
     field_cursor cursor = record_at(table->row_start[row], table->end, table->separator);

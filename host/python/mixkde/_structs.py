@@ -47,7 +47,7 @@ class Options(Structure):
         ("memberships metric estimator log", c_int32),
         ("adjust", c_double),
         ("checkpoint", c_char_p),
-        ("wording keep_rows", c_int32),
+        ("wording keep_rows unbounded", c_int32),
     )
 
 

@@ -1,0 +1,108 @@
+/* Heaps at the multiples of a step s add a wave of period s to the density. If they hold a share a of the values, its
+ * height is 2a of the density's, and a Gaussian kernel of bandwidth h damps that by exp(-2 (pi h / s)^2). The share is
+ * the sample's Fourier coefficient at that period. A density can have such a wave of its own, so several multiples must
+ * also have more copies than the values next to them, which is what Whipple's index measures for ages. */
+#include "host/density/heaping.h"
+
+/* The height that a bandwidth of 0.6 s leaves where all values are on multiples, as for rounded ones. */
+static const double UNSEEN_WAVE = 1.6e-3, WIDEST = 0.6;
+/* Heaps must pass chance by this many standard errors, and their neighbours by this share. Fewer heaps may be modes. */
+static const double SURE = 3, LEAST_EXCESS = 0.1, LEAST_HEAPS = 3;
+enum { MOST_MULTIPLES = 2000 };
+
+/* Steps that people round to, besides 1, 2, 2.5 and 5 times a power of ten: parts of days, weeks, years and hours. */
+static const double CALENDAR_STEPS[] = {3, 6, 7, 12, 15, 24, 30, 52, 60, 365};
+
+/* The first value that is not below `place`. */
+static int64_t first_from(const value_sample *sample, double place) {
+    int64_t low = 0;
+    for (int64_t high = sample->count; low < high;) {
+        const int64_t middle = (low + high) / 2;
+        *(sample->values[middle] < place ? &low : &high) = middle + (sample->values[middle] < place);
+    }
+    return low;
+}
+
+typedef struct value_run {
+    int64_t first, end;
+} value_run;
+
+/* The values that are at `place`, even if they were stored in single precision. */
+static value_run run_at(const value_sample *sample, double place, double step) {
+    const double slack = fmin(1e-7 * fabs(place) + 1e-9 * step, 1e-3 * step);
+    return (value_run){first_from(sample, place - slack), first_from(sample, place + slack)};
+}
+
+static double copies_of(const value_sample *sample, int64_t index, double step) {
+    const value_run run = run_at(sample, sample->values[index], step);
+    return (double)(run.end - run.first);
+}
+
+/* The share of the values by which the multiples outnumber their neighbours; 0 unless that is clear. */
+static double excess_share(const value_sample *sample, double origin, double step) {
+    const double first = ceil((sample_quantile(sample, 0.01) - origin) / step),
+                 multiples = (sample_quantile(sample, 0.99) - origin) / step - first;
+    double excess = 0, expected = 0, gains = 0, squared_gains = 0;
+    for (int k = 0; multiples < MOST_MULTIPLES && k <= multiples; k++) {
+        const value_run run = run_at(sample, origin + (first + k) * step, step);
+        if (run.first == run.end || run.first == 0 || run.end == sample->count)
+            continue;
+        const double beside = (copies_of(sample, run.first - 1, step) + copies_of(sample, run.end, step)) / 2,
+                     gain = (double)(run.end - run.first) - beside;
+        excess += gain;
+        expected += beside;
+        gains += fmax(gain, 0);
+        squared_gains += fmax(gain, 0) * gain;
+    }
+    return excess > fmax(SURE * sqrt(1.5 * expected + 1), LEAST_EXCESS * expected) &&
+                   gains * gains >= LEAST_HEAPS * squared_gains
+               ? excess / (double)sample->count
+               : 0;
+}
+
+/* Heaps on fives put an excess on the tens too, but no wave of that period. */
+static double wave_share(const value_sample *sample, double origin, double step) {
+    double sum = 0, term = 0;
+    for (int64_t i = 0; i < sample->count; i++) {
+        if (i == 0 || sample->values[i] != sample->values[i - 1])
+            term = cos(2 * M_PI * (sample->values[i] - origin) / step);
+        sum += term;
+    }
+    return sum > SURE * sqrt(0.5 * (double)sample->count) ? sum / (double)sample->count : 0;
+}
+
+static void try_step(const value_sample *sample, double commonest, double step, value_heaping *heaping) {
+    const double origins[] = {0, commonest}; /* years of birth that come from heaped ages end in other digits */
+    for (int i = 0; i < COUNT_OF(origins) && WIDEST * step > heaping->bandwidth; i++) {
+        const double excess = excess_share(sample, origins[i], step),
+                     wave = excess > 0 ? 2 * fmin(excess, wave_share(sample, origins[i], step)) : 0,
+                     least = wave > UNSEEN_WAVE ? step / M_PI * sqrt(0.5 * log(wave / UNSEEN_WAVE)) : 0;
+        if (least > heaping->bandwidth)
+            *heaping = (value_heaping){step, least};
+    }
+}
+
+static double commonest_value(const value_sample *sample) {
+    int64_t best = 0;
+    for (int64_t i = 1, copies = 1; i < sample->count; i++) /* a longer run reaches that far back */
+        if (sample->values[i] == sample->values[i - copies]) {
+            best = i;
+            copies++;
+        }
+    return sample->values[best];
+}
+
+value_heaping find_heaping(const value_sample *sample, double bandwidth) {
+    static const double decimal_steps[] = {1, 2, 2.5, 5};
+    const double span = sample_quantile(sample, 0.99) - sample_quantile(sample, 0.01),
+                 commonest = commonest_value(sample);
+    value_heaping heaping = {0, bandwidth};
+    if (!(span > 0))
+        return heaping;
+    for (int power = (int)floor(log10(fmax(bandwidth, span / MOST_MULTIPLES))); pow(10, power) < span; power++)
+        for (int i = 0; i < COUNT_OF(decimal_steps); i++)
+            try_step(sample, commonest, decimal_steps[i] * pow(10, power), &heaping);
+    for (int i = 0; i < COUNT_OF(CALENDAR_STEPS); i++)
+        try_step(sample, commonest, CALENDAR_STEPS[i], &heaping);
+    return heaping;
+}

@@ -1,0 +1,15 @@
+/* Values that favour round numbers, as reported ages favour multiples of five. */
+#ifndef HOST_DENSITY_HEAPING_H
+#define HOST_DENSITY_HEAPING_H
+
+#include "host/density/sample.h"
+
+typedef struct value_heaping {
+    double step;      /* between the heaps; 0 if `bandwidth` hides any that there are */
+    double bandwidth; /* the least that hides them */
+} value_heaping;
+
+/* The sample is sorted, and has no weights. It takes a pass or two, and one more for each step that has heaps. */
+value_heaping find_heaping(const value_sample *sample, double bandwidth);
+
+#endif
