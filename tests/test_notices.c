@@ -87,13 +87,13 @@ Test(notices, the_summary_lists_them_and_only_warnings_as_warnings) {
 
 Test(notices, a_merged_warning_leads_with_the_gravest_case) {
     enum { N = 200, COLUMNS = 8 };
-    static const int missing[COLUMNS] = {12, 1, 2, 3, 4, 5, 30, 190};
+    static const int missing[COLUMNS] = {22, 11, 12, 13, 14, 15, 30, 190};
     double *y = normal_values(1, (int64_t)N * COLUMNS);
     for (int i = 0; i < N * COLUMNS; i++)
         y[i] = i / COLUMNS < missing[i % COLUMNS] ? NAN : y[i];
     const mixkde_data data = {.size = sizeof data, .rows = N, .y = y, .y_columns = COLUMNS};
     cr_assert_str_eq(
         fit_data(&data, "groups=1 bandwidth=1")->digest[0],
-        "8 is missing in 190 of 200 rows, which are left out of its densities. Likewise for 7 (30); 1 (12); "
-        "6 (5); 5 (4); 4 (3); and 2 more.");
+        "8 is missing in 190 of 200 rows, which are left out of its densities. Likewise for 7 (30); 1 (22); "
+        "6 (15); 5 (14); 4 (13); and 2 more.");
 }

@@ -144,6 +144,14 @@ Test(responses, marks_give_no_comb_and_counts_no_pile) {
     }
 }
 
+Test(responses, bands_need_resamples_beyond_their_ends) {
+    const double *y = normal_values(1, 100);
+    cr_assert_eq(
+        noticed(fit_arrays(NULL, 0, y, NULL, 100, "groups=1 bands=0.95 resamples=40"), "few-resamples")->figures[0],
+        80);
+    cr_assert_eq(fit_arrays(NULL, 0, y, NULL, 100, "groups=1 bands=0.99")->warning_count, 0);
+}
+
 Test(responses, bands_cover_at_a_bound) {
     enum { SAMPLES = 60, N = 1000 };
     double covered = 0, *y = NEW(double, N);

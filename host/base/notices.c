@@ -33,6 +33,13 @@ void add_notice(notice_list *list, mixkde_notice notice) {
     list->lost |= append_copy(list, notice) != MIXKDE_OK;
 }
 
+bool has_warning(const notice_list *list, const char *code) {
+    for (int32_t i = 0; list && i < list->count; i++)
+        if (list->items[i].severity == MIXKDE_SEVERITY_WARNING && strcmp(list->items[i].code, code) == 0)
+            return true;
+    return false;
+}
+
 int32_t list_warnings(const mixkde_notice *notices, int32_t count, const char **texts) {
     int32_t listed = 0;
     for (int32_t i = 0; i < count; i++)

@@ -94,8 +94,9 @@ static const double RIDGE = 1e-6, LEAST_VARIANCE = 1e-24;
 /* Stability: the reruns, and the share of the sample in each. They are shared among threads from this many points. */
 enum { RESAMPLES = 4, LEAST_THREADED_SAMPLE = 1000 };
 static const double RESAMPLED_SHARE = 0.67;
-/* It warns of a group that is less stable than this, and of a grouping of which the rule expects less. */
-static const double LEAST_STABILITY = 0.75, LEAST_EXPECTED = 0.8;
+/* It notes a group that is less stable than this. That is a warning below the level at which Hennig (2007) calls a
+ * group dissolved, or if the rows' mean instability is this large. It also warns where the rule expects this little. */
+static const double LEAST_STABILITY = 0.75, DISSOLVED = 0.5, MOST_MOVED = 0.1, LEAST_EXPECTED = 0.8;
 /* Groupings are the same if each group's Jaccard index is this, and alike at the second. */
 static const double SAME_GROUPS = 0.98, ALIKE_GROUPS = 0.9;
 /* A graph is built again on a grown sample in up to this many dimensions, where its search is nearly linear. */
@@ -111,8 +112,8 @@ static const double LEAST_PROMINENCE = 3;
 static const double SURE_NUMBER = 0.75;
 /* A row is far from its group beyond this many times the radius that holds nine tenths of the group. */
 static const double FAR_RADII = 4;
-/* No benchmark: more such rows than this share give a warning. */
-static const double MOST_FAR_ROWS = 0.005;
+/* No benchmark: more such rows than these shares give a note, and a warning. */
+static const double FEW_FAR_ROWS = 0.005, MOST_FAR_ROWS = 0.02;
 
 /* No benchmark: `robust` warns if it leaves out more than this share of the rows. */
 static const double MOST_UNASSIGNED = 0.35;
@@ -179,7 +180,7 @@ static const double MOST_UNSEEN_ROWS = 5;
 static const double NEAR_DISAGREEMENT = 1.5, FAR_DISAGREEMENT = 3.5;
 /* A neighbour in another group does not count beyond this many times the distance of its own neighbours. */
 static const double TOUCHING_REACH = 2;
-/* Groups without a model get a warning if this many rows of the sample have another group among so few nearest. */
+/* Groups without a model get a notice if this many rows of the sample have another group among so few nearest. */
 enum { LEAST_CROWDED_ROWS = 3, CROWDED_LINKS = 4 };
 /* A response has RESPONSE_BINS n^(1/5) bins. A parameter of its model costs this much log likelihood. */
 static const double RESPONSE_BINS = 8, RESPONSE_PENALTY = 2;
@@ -238,7 +239,7 @@ static const double TIES_DRIVE = 0.05;
  * copies of the next value by this factor. */
 enum { LEAST_PILE_ROWS = 5, LEAST_PILE_VALUES = 6, PILE_OVER_NEIGHBOURS = 5 };
 static const double LEAST_PILE_SHARE = 0.02;
-/* No benchmark: a larger mass beyond the last time, or on one row, gives a warning. */
+/* No benchmark: a larger mass beyond the last time gives a note, and one on a single row a warning. */
 static const double MOST_BEYOND = 0.02, MOST_JUMP = 0.2;
 /* No benchmark: a saved grid that misses more mass gives no distribution function. */
 static const double MOST_LOST_MASS = 0.002;

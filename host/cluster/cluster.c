@@ -32,8 +32,10 @@ static mixkde_status review(job_state *job, const point_set *points, const point
                                : "It may be outliers; try fewer groups, another {method} or {standardize=on}.")
                 .text);
     if (!clustering->is_cut && !METHODS[clustering->method]->may_leave_empty &&
-        (double)sizes[0] > MOST_FAR_ROWS * points->n && sizes[0] > 2)
-        job_notify(job, WARNING("far-rows", .option = "attach", FIGURES((double)sizes[0])),
+        (double)sizes[0] > FEW_FAR_ROWS * points->n && sizes[0] > 2)
+        job_notify(job,
+                   NOTICE((double)sizes[0] > MOST_FAR_ROWS * points->n, "far-rows", .option = "attach",
+                          FIGURES((double)sizes[0])),
                    "%lld rows lie far from every group, and count in no weight or density. If they are only the long "
                    "tail of a covariate, take its logarithm or give {attach=on}.",
                    (long long)sizes[0]);
@@ -41,25 +43,31 @@ static mixkde_status review(job_state *job, const point_set *points, const point
 }
 
 /* Puts it in the groups' final order. */
-static mixkde_status review_stability(job_state *job, memory_pool *pool, point_clustering *clustering) {
+static mixkde_status review_stability(job_state *job, memory_pool *pool, int32_t n, point_clustering *clustering) {
+    int64_t sizes[MOST_MIXTURE_GROUPS + 1];
     const double *by_component = clustering->stability;
     const int32_t *component = clustering->classifier.component;
     char unstable[160] = "";
+    double least = 1, moved = 0;
     int32_t count = 0;
     if (!by_component)
         return MIXKDE_OK;
     ALLOC(pool, clustering->stability, clustering->groups);
+    count_groups(clustering->labels, n, clustering->groups, sizes);
     for (int32_t g = 0; g < clustering->groups; g++) {
         clustering->stability[g] = by_component[component ? component[g] - 1 : g];
+        least = fmin(least, clustering->stability[g]);
+        moved += (1 - clustering->stability[g]) * (double)sizes[g + 1] / n;
         if (clustering->stability[g] < LEAST_STABILITY && ++count <= 8)
             append_message(unstable, sizeof unstable, ", ", "%d (%.2f)", g + 1, clustering->stability[g]);
     }
+    const bool is_grave = least < DISSOLVED || moved > MOST_MOVED;
     if (count)
-        job_notify(
-            job, WARNING("unstable-groups", .option = "groups", FIGURES(count)),
-            "Some groups change when a third of the rows are left out, so they may be arbitrary. Their stability, "
-            "where 1 is no change: group %s%s. Try another number of groups.",
-            unstable, count > 8 ? ", and others" : "");
+        job_notify(job, NOTICE(is_grave, "unstable-groups", .option = "groups", FIGURES(count, least)),
+                   "Some groups change when a third of the rows are left out. Their stability, "
+                   "where 1 is no change: group %s%s.%s",
+                   unstable, count > 8 ? ", and others" : "",
+                   is_grave ? " They may be arbitrary; try another number of groups." : "");
     return MIXKDE_OK;
 }
 
@@ -92,7 +100,7 @@ mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_
         ALLOC(pool, classifier->component, clustering->groups);
         TRY(rank_groups(clustering->labels, points->n, clustering->groups, clustering->groups, classifier->component));
     }
-    TRY(review_stability(job, pool, clustering));
+    TRY(review_stability(job, pool, points->n, clustering));
     return review(job, points, clustering);
 }
 

@@ -83,6 +83,20 @@ static bool name_circle(const row_groups *grouping, int32_t first, char *names, 
     return true;
 }
 
+/* Up to half the rows at a border are on its wrong side. While those are within a weight's standard error, which is
+ * up to 1 / (2 sqrt n), they change no conclusion. */
+static void tell_of_overlap(const job_state *job, const row_groups *grouping, double border, const char *names,
+                            const char *cause) {
+    const double wide_border = 0.05;
+    const bool matters = border > fmin(1 / sqrt((double)grouping->rows), wide_border);
+    job_notify(
+        job, NOTICE(matters, "overlap-uncorrected", FIGURES(border)),
+        "Groups %s touch, but %s, so their estimates are not corrected. %.2g%% of the rows lie at their borders%s.",
+        names, cause, 100 * border,
+        matters ? ". Those in the wrong group bias the estimates, and the intervals leave that out"
+                : ", too few to bias the weights by more than their error");
+}
+
 bool describe_overlap(const job_state *job, const row_groups *grouping, char *reason, size_t size) {
     static const char *const causes[] = {[UNTRIED] = "they are too many for one model",
                                          [TOO_MANY] = "they are too many for one model",
@@ -101,10 +115,7 @@ bool describe_overlap(const job_state *job, const row_groups *grouping, char *re
             append_message(reason, size, " ", "Not corrected for any overlap of groups %s: %s.", names,
                            causes[own->outcome]);
             if (own->outcome != UNTRIED)
-                job_notify(job, WARNING("overlap-uncorrected"),
-                           "Groups %s touch, but %s, so their estimates are not corrected. Any rows in the wrong group "
-                           "bias them, and the intervals leave that out.",
-                           names, causes[own->outcome]);
+                tell_of_overlap(job, grouping, own->border, names, causes[own->outcome]);
         }
     }
     if (!reason[0] && grouping->groups > 1)

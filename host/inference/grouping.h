@@ -20,7 +20,7 @@ bool wants_correction(const mixkde_options *options);
 /* Fills in each group's size, weight and that weight's error. */
 mixkde_status estimate_weights(const row_groups *grouping, mixkde_group *groups);
 
-/* Says what was corrected, and warns where groups clearly overlap and were not. Returns whether there are none such. */
+/* Says what was corrected, with a notice where groups touch and were not. Returns whether there are none such. */
 bool describe_overlap(const job_state *job, const row_groups *grouping, char *reason, size_t size);
 
 #endif

@@ -321,7 +321,7 @@ static mixkde_status fit_set(overlap_work *work, memory_pool *pool, int32_t root
         outcome = crowded < enough ? PARTED : outcome == PARTED ? MISFIT : outcome;
     }
     for (int32_t g = 0; g < set->shape.rows.all.groups; g++)
-        fit->of[set->group[g]] = (group_overlap){outcome, root, fit->count, g};
+        fit->of[set->group[g]] = (group_overlap){outcome, root, fit->count, g, (double)crowded / work->links.n};
     fit->count += outcome == CORRECTED;
     return MIXKDE_OK;
 }

@@ -23,6 +23,7 @@ typedef struct group_overlap {
     overlap_outcome outcome;
     int32_t circle;     /* the same for groups that touch */
     int32_t set, place; /* if CORRECTED: its set, and its number there */
+    double border;      /* of all rows, the share in this circle that have another group among their nearest few */
 } group_overlap;
 
 typedef struct overlap_fit {

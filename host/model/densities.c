@@ -11,6 +11,9 @@
 
 enum { FEW_VALUES = 20 };
 
+/* No benchmark: so few gaps seldom move an estimate, whatever their cause. */
+static const double MOST_MISSING = 0.05;
+
 typedef struct response_fit {
     job_state *job;
     fit_result *result;
@@ -43,7 +46,8 @@ static void warn_of_missing(const response_fit *fit, const row_groups *grouping)
     const int64_t missing = counted - fit->pooled.rows.count;
     if (missing > 0)
         job_notify(fit->job,
-                   WARNING("missing-response", .subject = fit->name, FIGURES((double)missing, (double)counted)),
+                   NOTICE((double)missing > MOST_MISSING * (double)counted, "missing-response", .subject = fit->name,
+                          FIGURES((double)missing, (double)counted)),
                    "%.80s%s is missing in %lld of %lld rows, which are left out of its densities.", fit->name,
                    fit->result->censored ? " or its event" : "", (long long)missing, (long long)counted);
 }
@@ -103,9 +107,9 @@ static void warn_of_group(const response_fit *fit, int32_t g) {
                    : fit->result->censored ? "observed times to smooth"
                                            : "values but zeros");
     else if (density->beyond > MOST_BEYOND)
-        job_notify(fit->job, WARNING("mass-beyond", .subject = name, .group = group, FIGURES(density->beyond)),
+        job_notify(fit->job, NOTE("mass-beyond", .subject = name, .group = group, FIGURES(density->beyond)),
                    "%.80s, group %d: %.0f%% lie beyond the last time. The density leaves them out, and the mean and sd "
-                   "count them at that time.",
+                   "are restricted to that time.",
                    name, group, 100 * density->beyond);
     if (jump > MOST_JUMP)
         job_notify(fit->job, WARNING("heavy-last-time", .subject = name, .group = group, FIGURES(jump)),
@@ -208,6 +212,16 @@ static mixkde_status fit_response(response_fit *fit, const mixkde_data *data, co
     return MIXKDE_OK;
 }
 
+/* A band's ends are quantiles of the resamples, so a few of those must lie beyond each. */
+static void warn_of_resamples(const job_state *job) {
+    const double least_beyond = 2, needed = round(2 * least_beyond / (1 - job->options.bands));
+    if ((double)job->options.resamples < needed)
+        job_notify(
+            job, WARNING("few-resamples", .option = "resamples", FIGURES(needed)),
+            "Bands at the level %g need at least %.0f resamples, and those of %lld are too narrow. Raise {resamples}.",
+            job->options.bands, needed, (long long)job->options.resamples);
+}
+
 mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result) {
     const int64_t groups = result->view.groups;
     TRY(require_memory(job,
@@ -217,6 +231,8 @@ mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_g
     ALLOC(&result->pool, result->densities, groups * data->y_columns);
     ALLOC_ZEROED(&result->arrays, result->smoothed, groups * data->y_columns);
     TRY(start_comparisons(result));
+    if (data->y_columns && job->options.bands > 0)
+        warn_of_resamples(job);
     const mixkde_options given = job->options;
     double clock = wall_seconds();
     for (int32_t r = 0; r < data->y_columns; r++) {

@@ -12,6 +12,8 @@ enum { LISTED_COLUMNS = 4, SAMPLED_VALUES = 1 << 20, LEAST_SAMPLED_ROWS = 64, MO
 static const double DROWNING = 9, DROWNING_ANYWAY = 1e4;
 /* Cutting an even spread into k parts leaves 1 / k^2 of its variance within them. Groups that lie apart leave less. */
 static const double WITHIN_IF_APART = 0.6;
+/* A covariate has had its say if this much of its variance lies between the groups. */
+static const double FAIR_SAY = 0.5;
 
 void list_column(column_list *list, const char *const *names, int32_t column, const char *detail) {
     const char *name = names ? names[column] : NULL;
@@ -150,35 +152,56 @@ static bool parts_groups(const column_spread *spread, const column_spread *rest,
            spread->within < WITHIN_IF_APART * spread->total / (parts * parts);
 }
 
-/* Looks for covariates each of which outweighs all the smaller ones together. Where they are most of the covariates,
- * the others may only be rare dummies, so the gap must be wide. */
-static mixkde_status warn_of_units(job_state *job, const mixkde_data *data, const mixkde_result *result) {
-    SCOPED_POOL(pool);
-    column_spread *spreads, rest = {0};
-    column_list large = {0};
-    int32_t varying = data->x_columns, drowning = 0;
-    double ratio = 0;
-    ALLOC(&pool, spreads, data->x_columns);
-    TRY(measure_spreads(data, result->labels, spreads));
+/* Covariates each of which outweighs all the smaller ones together. */
+typedef struct drowning_units {
+    int32_t count;
+    double ratio; /* of the least of their spreads to that of the rest */
+    double say;   /* of the rest: the most of one's variance that lies between the groups */
+} drowning_units;
+
+/* Where they are most of the covariates, the others may only be rare dummies, so the gap must be wide. */
+static drowning_units find_drowning(const column_spread *spreads, int32_t varying, int32_t groups) {
+    drowning_units found = {0};
+    column_spread rest = {0};
+    double say = 0;
     while (varying > 0 && spreads[varying - 1].total == 0)
         varying--;
     for (int32_t k = varying - 1; k > 0; k--) {
         const column_spread *next = &spreads[k - 1];
         rest.total += spreads[k].total;
         rest.within += spreads[k].within;
+        say = fmax(say, 1 - spreads[k].within / spreads[k].total);
         if (next->total > DROWNING_ANYWAY * rest.total || (2 * k <= varying && next->total > DROWNING * rest.total &&
-                                                           !parts_groups(next, &rest, pow(result->groups, 1.0 / k)))) {
-            drowning = k;
-            ratio = sqrt(next->total / rest.total);
-        }
+                                                           !parts_groups(next, &rest, pow(groups, 1.0 / k))))
+            found = (drowning_units){k, sqrt(next->total / rest.total), say};
     }
-    for (int32_t k = 0; k < drowning; k++)
+    return found;
+}
+
+/* Unequal units often do no harm: a mixture learns each covariate's spread, and `auto` checks what it chooses. They are
+ * the likely cause only where the groups are in doubt, or where a named method went by distances and found no gap. */
+static mixkde_status warn_of_units(job_state *job, const mixkde_data *data, const mixkde_result *result) {
+    SCOPED_POOL(pool);
+    const mixkde_method method = job->options.method;
+    const bool by_distances = method != MIXKDE_METHOD_AUTO && method != MIXKDE_METHOD_STUDENT &&
+                              method != MIXKDE_METHOD_TIED && method != MIXKDE_METHOD_DIAGONAL,
+               in_doubt = has_warning(job->notices, "unclear-groups") ||
+                          has_warning(job->notices, "methods-not-compared") ||
+                          has_warning(job->notices, "overlap-uncorrected") ||
+                          (by_distances && !(result->gap > 2 * result->radius));
+    column_spread *spreads;
+    column_list large = {0};
+    ALLOC(&pool, spreads, data->x_columns);
+    TRY(measure_spreads(data, result->labels, spreads));
+    const drowning_units drowning = find_drowning(spreads, data->x_columns, result->groups);
+    for (int32_t k = 0; k < drowning.count; k++)
         list_column(&large, data->x_names, spreads[k].column, "");
-    if (drowning)
-        job_notify(job, WARNING("units-drown", .option = "standardize", FIGURES(ratio)),
-                   "The spread of %s is %.3g times that of the other covariates together, so they hardly count. Unless "
-                   "all are in one unit, give {standardize=on}.",
-                   large.text, ratio);
+    if (drowning.count && (in_doubt || drowning.say < FAIR_SAY))
+        job_notify(job, NOTICE(in_doubt, "units-drown", .option = "standardize", FIGURES(drowning.ratio)),
+                   "The spread of %s is %.3g times that of the other covariates together, %s. Unless "
+                   "all are in one unit, try {standardize=on}.",
+                   large.text, drowning.ratio,
+                   in_doubt ? "so they may count too little" : "and the groups differ little in those");
     return MIXKDE_OK;
 }
 

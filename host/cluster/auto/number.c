@@ -139,7 +139,7 @@ mixkde_status choose_number(job_state *job, sample_geometry *geometry, const sam
     }
     clustering->groups = first;
     if (first == 1)
-        job_notify(job, WARNING("one-group", .option = "groups"),
+        job_notify(job, NOTICE(probability[first] < SURE_NUMBER, "one-group", .option = "groups"),
                    "{groups=auto} found no clear groups in the covariates, so all rows form one.");
     else if (evidence->cut_short || first == evidence->most)
         job_notify(job, WARNING("more-groups-possible", .option = "groups", FIGURES(first, evidence->most)),

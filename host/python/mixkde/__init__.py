@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from mixkde._fit import fit, load
 from mixkde._functions import bandwidth, kde, linkage
 from mixkde._library import DeviceError, InputError, MixkdeWarning, library
+from mixkde._notices import Notice
 from mixkde._options import FitOptions
 from mixkde._result import Comparison, Curve, Interval, Result
 
@@ -24,6 +25,7 @@ __all__ = [
     "Interval",
     "MixKDE",
     "MixkdeWarning",
+    "Notice",
     "Result",
     "bandwidth",
     "fit",

@@ -4,7 +4,7 @@ import ctypes
 import itertools
 import re
 import zlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ from mixkde._columns import (
     time_unit,
 )
 from mixkde._library import Floats, InputError, address, as_floats, is_readable_in_place, matrix_of
+from mixkde._notices import Notice, as_records
 from mixkde._structs import Data, Texts
 
 MOST_COPIED_BYTES = 1 << 28
@@ -64,37 +65,47 @@ def _covariate(column: Column, is_categorical: bool) -> tuple[Floats, list[str] 
     return np.append(merged, np.nan)[codes], [str(name) for name in names]
 
 
-def _doubts(column: Column, is_fitted: bool) -> Iterator[str]:
+def _doubts(column: Column, is_fitted: bool) -> Iterator[Notice]:
     """About a covariate that is taken as numbers."""
     if unit := time_unit(column):
-        yield (
+        yield Notice(
+            "times-as-numbers",
             f"{column.name} holds times, which are taken as counts of their unit, [{unit}]. A model does not know that "
-            "unit, so new rows must have the same; it is safer to turn times into numbers first."
+            "unit, so new rows must have the same; it is safer to turn times into numbers first.",
+            subject=column.name,
         )
     if column.may_be_codes and is_fitted:
-        yield (
+        yield Notice(
+            "categories-as-numbers",
             f"{column.name} has the type of categories, but they are numbers, and are taken as such. If they are "
-            "codes, list it in categorical=."
+            "codes, list it in categorical=.",
+            subject=column.name,
+            option="categorical",
         )
 
 
-def _response_doubts(y: object) -> Iterator[str]:
+def _response_doubts(y: object) -> Iterator[Notice]:
     for column in () if holds_only_numbers(y) else columns_of(y, "y"):
         if unit := time_unit(column):
-            yield (
+            yield Notice(
+                "times-as-numbers",
                 f"{column.name} holds times, which are taken as counts of their unit, [{unit}]. Its means, bandwidths "
-                "and places are in that unit; for another, turn the times into numbers first."
+                "and places are in that unit; for another, turn the times into numbers first.",
+                subject=column.name,
             )
 
 
-def _category_doubts(name: str, texts: list[str]) -> Iterator[str]:
+def _category_doubts(name: str, texts: list[str]) -> Iterator[Notice]:
     """About a covariate that is taken as categories, though nobody asked for that."""
     count = count_numbers(texts)
     if count >= MANY_NUMBERS and 2 * count > len(texts):
-        yield (
+        yield Notice(
+            "numbers-as-categories",
             f"{name} is taken as categories, in no order, but {count} of its {len(texts)} categories are numbers. If "
             "it holds measurements, turn them into plain numbers first, with NaN for a gap; if not, list it in "
-            "categorical=."
+            "categorical=.",
+            subject=name,
+            option="categorical",
         )
 
 
@@ -109,11 +120,14 @@ def _disagree(first: Any, second: Any) -> bool:
     return True
 
 
-def _index_doubts(**given: object) -> list[str]:
+def _index_doubts(**given: object) -> list[Notice]:
     indexes = {name: index for name, each in given.items() if (index := index_of(each)) is not None}
     return [
-        f"{first} and {second} have different indexes, but their rows are paired by position. If the index says which "
-        "rows belong together, take both from one data frame, or align them with .loc first."
+        Notice(
+            "indexes-differ",
+            f"{first} and {second} have different indexes, but their rows are paired by position. If the index "
+            "says which rows belong together, take both from one data frame, or align them with .loc first.",
+        )
         for first, second in itertools.combinations(indexes, 2)
         if _disagree(indexes[first], indexes[second])
     ][:1]
@@ -123,7 +137,7 @@ class _Covariates(NamedTuple):
     values: NDArray[Any]
     names: list[str]
     categories: Categories
-    doubts: list[str]
+    doubts: list[Notice]
 
 
 def _marked_columns(marked: Collection[int | str], names: list[str]) -> list[bool]:
@@ -156,6 +170,36 @@ def _covariates(table: Any, marked: Collection[int | str], by_type: bool) -> _Co
     return _Covariates(side_by_side([each[1] for each in read], "x"), names, [each[2] for each in read], doubts)
 
 
+def _listed(values: object) -> list[object]:
+    return list(values) if isinstance(values, Collection) and not isinstance(values, str) else [values]
+
+
+def missing_text(missing: object) -> str:
+    """The codes as the library takes them: a list on each line, after any column's name."""
+
+    def joined(values: object) -> str:
+        return ",".join(map(str, _listed(values)))
+
+    if isinstance(missing, Mapping):
+        return "\n".join(f"{name}={joined(values)}" for name, values in missing.items() if _listed(values))
+    return "" if missing is None else joined(missing)
+
+
+def _events(event: object, value: object) -> Floats:
+    """1 where a column has the value or one of the values, 0 where it has another, and NaN in its gaps."""
+    if value is None:
+        return numbers_of(event, "event")
+    wanted, found = _listed(value), []
+    for column in columns_of(event, "event"):
+        codes, names = codes_of(column)
+        cells = np.asarray(column.values)[np.unique(codes, return_index=True)[1][int((codes < 0).any()) :]]
+        is_event = [cell in wanted for cell in cells.tolist()]
+        if not any(is_event):
+            raise InputError(f"event_value is {value!r}, which {column.name} never is; its values are {names[:8]}")
+        found.append(np.array([*is_event, np.nan])[codes])
+    return side_by_side(found, "event")
+
+
 class Table:
     """Holds the arrays for as long as `data` points at them."""
 
@@ -169,11 +213,16 @@ class Table:
         weights: object = None,
         event: object = None,
         by_type: bool = True,
+        counts: object = None,
+        event_value: object = None,
+        missing: str = "",
     ) -> None:
-        self.data = Data(size=ctypes.sizeof(Data), x_by_position=not is_named(x))
+        self.data = Data(
+            size=ctypes.sizeof(Data), x_by_position=not is_named(x), missing=missing.encode(errors="replace") or None
+        )
         self.arrays: dict[str, NDArray[Any]] = {}
         self.categories: Categories = []
-        doubts: list[str] = []
+        doubts: list[Notice] = []
         if x is not None:
             self.arrays["x"], names, self.categories, doubts = _covariates(x, categorical, by_type)
             _describe_covariates(self.data, self.arrays["x"], self.categories)
@@ -187,18 +236,21 @@ class Table:
             if given is not None:
                 self.arrays[name], names = codes_of(one_column(given, name))
                 setattr(self.data, field, _texts(names))
-        if weights is not None:
-            self.arrays["weights"] = numbers_of(weights, "weights")
-            if self.arrays["weights"].shape[1] != 1:
-                raise InputError(f"weights must be one column, not {self.arrays['weights'].shape[1]}")
+        for name, given in (("weights", weights), ("counts", counts)):
+            if given is not None:
+                self.arrays[name] = numbers_of(given, name)
+                if self.arrays[name].shape[1] != 1:
+                    raise InputError(f"{name} must be one column, not {self.arrays[name].shape[1]}")
         if event is not None:
-            self.arrays["events"] = numbers_of(event, "event")
+            self.arrays["events"] = _events(event, event_value)
             self.data.event_columns = self.arrays["events"].shape[1]
+        elif event_value is not None:
+            raise InputError("event_value says which value of event counts, so it needs event")
         lengths = {name: len(array) for name, array in self.arrays.items()}
         if len(set(lengths.values())) != 1:
             raise InputError(f"the data must have one number of rows, not {lengths}")
-        doubts += _index_doubts(x=x, y=y, labels=labels, truth=truth, weights=weights, event=event)
-        self.data.warnings, self.data.warning_count = _texts(doubts), len(doubts)
+        doubts += _index_doubts(x=x, y=y, labels=labels, truth=truth, weights=weights, event=event, counts=counts)
+        self.data.notices, self.data.notice_count = as_records(doubts), len(doubts)
         for name, array in self.arrays.items():
             if name != "x":
                 setattr(self.data, name, address(array))

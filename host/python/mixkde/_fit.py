@@ -1,8 +1,7 @@
 """The main job."""
 
 import os
-import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from ctypes import byref
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixkde._columns import is_frame
-from mixkde._data import FittedRows, Table
-from mixkde._library import MixkdeWarning, call, copy_texts, library, run
+from mixkde._data import FittedRows, Table, missing_text
+from mixkde._library import call, copy_texts, library, run
+from mixkde._notices import warn_of
 from mixkde._options import FitOptions
 from mixkde._owners import OwnedModel, OwnedResult
 from mixkde._result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+Codes = float | str | Collection[float | str]
 
 
 def fit(
@@ -29,7 +31,10 @@ def fit(
     truth: ArrayLike | None = None,
     categorical: Collection[int | str] | int | str | None = (),
     weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     event: ArrayLike | None = None,
+    event_value: Codes | None = None,
+    missing: Codes | Mapping[str, Codes] | None = None,
     **options: "Unpack[FitOptions]",
 ) -> Result:
     """Clusters the rows of `x` into `groups`, then estimates each group's density of each column of `y`.
@@ -46,7 +51,11 @@ def fit(
     truth        true groups, to score those found against
     categorical  columns of `x`, by name, position from 0 or mask, whose numbers are codes. Words need no mark
     weights      sampling weights
+    counts       how many rows each stands for
     event        1 where `y` was observed, and 0 where it is only a lower bound
+    event_value  for another coding: the value or values of `event` that are events, such as 2 or "dead"
+    missing      codes for a missing value in `x` and `y`, such as [-9, -8], or by column, as {"income": [77, 99]}.
+                 An unmistakable code, such as -999 among positive values, is missing anyway, unless this is "none"
 
     Clustering
     ----------
@@ -69,7 +78,8 @@ def fit(
     bandwidth    "auto" (the default), "cv-ml", "cv-ls", "sj", "silverman", or the kernel's standard deviation
     adjust       multiplies the bandwidth
     kernel       "gaussian" (the default), "epanechnikov", "biweight", "triangular" or "uniform"
-    bounds       the response's support, such as (0, None)
+    bounds       the response's support, such as (0, 100); (None, None) for none. Under the default bandwidth, one with
+                 no negative value is otherwise bounded at 0, and one within [0, 1] at both ends
     log          smooth the logarithm of a positive response
     grid         how many points each curve has
     range        the ends of that grid, such as (-3, 3)
@@ -86,7 +96,8 @@ def fit(
     """
     categorical = () if categorical is None else categorical
     marked = [categorical] if isinstance(categorical, int | np.integer | str) else list(categorical)
-    table, owner = Table(x, y, labels, truth, marked, weights, event), OwnedResult()
+    codes, owner = missing_text(missing), OwnedResult()
+    table = Table(x, y, labels, truth, marked, weights, event, counts=counts, event_value=event_value, missing=codes)
 
     def work(settings: Any) -> None:
         call(library.mixkde_fit, byref(table.data), settings, byref(owner.handle))
@@ -94,9 +105,8 @@ def fit(
 
     run({"groups": groups, **options}, work)
     rows = FittedRows(table.arrays["x"], table.categories) if owner.handle.contents.model_needs_rows else None
-    result = Result(owner, table.responses, y is not None and (is_frame(y) or np.ndim(y) == 2), rows)
-    for text in result.digest:
-        warnings.warn(text, MixkdeWarning, stacklevel=2)
+    result = Result(owner, table.responses, y is not None and (is_frame(y) or np.ndim(y) == 2), rows, codes)
+    warn_of(result._merged, stacklevel=2)
     return result
 
 

@@ -1,6 +1,5 @@
 """The tree and the density estimate, each on its own."""
 
-import warnings
 from ctypes import byref, c_int32, c_int64, c_void_p
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,6 @@ from mixkde._columns import numbers_of
 from mixkde._library import (
     Floats,
     InputError,
-    MixkdeWarning,
     address,
     as_floats,
     call,
@@ -20,6 +18,7 @@ from mixkde._library import (
     matrix_of,
     run,
 )
+from mixkde._notices import Notice, warn_of
 from mixkde._options import DensityOptions, Rule, RuleOptions, TreeOptions
 from mixkde._structs import Choice
 
@@ -66,7 +65,8 @@ def _one_response(y: ArrayLike) -> Floats:
 
 def _pass_on_warning(choice: Choice) -> None:
     if choice.warning:
-        warnings.warn(choice.warning.decode(), MixkdeWarning, stacklevel=3)
+        code = "bandwidth-borrowed" if choice.rule == b"borrowed" else "bandwidth-rule-failed"
+        warn_of([Notice(code, choice.warning.decode(), option="bandwidth")], stacklevel=3)
 
 
 def bandwidth(y: ArrayLike, rule: Rule = "auto", **options: "Unpack[RuleOptions]") -> float:

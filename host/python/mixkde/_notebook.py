@@ -63,7 +63,7 @@ def as_html(result: "Result") -> str:
             f"<div><p><b>mixkde</b>: {result.n} rows{unassigned}; ",
             f"method {_text(result.method)}, estimator {_text(result.estimator)}.</p>",
             _table(result.to_dict("groups"), "name size weight weight_se stability certainty traits"),
-            *(f"<p><b>Warning:</b> {_text(text)}</p>" for text in result.digest),
+            *(f"<p><b>{each.severity.title()}:</b> {_text(each.text)}</p>" for each in result._merged),
             _table(result.to_dict("densities"), "response name size mean mean_se sd median bandwidth"),
             *(_figure(result, response) for response in range(min(len(result.responses), MOST_FIGURES))),
             "</div>",

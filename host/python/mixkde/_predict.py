@@ -1,7 +1,6 @@
 """Groups for new rows."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from ctypes import byref
 from typing import Any
@@ -11,7 +10,8 @@ from numpy.typing import NDArray
 
 from mixkde._columns import Columns, columns_of, frame_column, frame_names, is_frame
 from mixkde._data import Table
-from mixkde._library import InputError, MixkdeWarning, call, copy_array, copy_texts, library, run
+from mixkde._library import InputError, call, copy_array, copy_texts, library, run
+from mixkde._notices import copy_notices, warn_of
 from mixkde._owners import OwnedModel, OwnedResult
 
 
@@ -34,7 +34,7 @@ def _wanted_columns(frame: Any, names: list[str]) -> Columns:
     return found or columns_of(frame, "x")
 
 
-def _table(info: Any, x: Any) -> Table:
+def _table(info: Any, x: Any, missing: str) -> Table:
     """Its categories are those of the model."""
     names = copy_texts(info.x_names, info.x_columns)
     marked = [k for k in range(info.x_columns) if info.x_categories and info.x_categories[k]]
@@ -43,18 +43,19 @@ def _table(info: Any, x: Any) -> Table:
         marked = [k for k, column in enumerate(x) if column.name.strip().lower() in categorical]
     elif not info.x_by_position and len(names) > 1 and hasattr(x, "iloc") and not np.ndim(x.iloc[0]):
         raise InputError("a Series is one column; for one row of a frame, pass frame.iloc[[i]]")
-    return Table(x, categorical=marked, by_type=False)
+    return Table(x, categorical=marked, by_type=False, missing=missing)
 
 
-def predict(model: OwnedModel, x: object, memberships: bool, options: Mapping[str, object]) -> NDArray[Any]:
-    table, result = _table(model.info, x), OwnedResult()
+def predict(
+    model: OwnedModel, x: object, memberships: bool, options: Mapping[str, object], missing: str = ""
+) -> NDArray[Any]:
+    table, result = _table(model.info, x, missing), OwnedResult()
     run(
         {**options, "memberships": memberships},
         lambda settings: call(library.mixkde_predict, model.handle, byref(table.data), settings, byref(result.handle)),
     )
     found = result.handle.contents
-    for text in copy_texts(found.warnings, found.warning_count):
-        warnings.warn(text, MixkdeWarning, stacklevel=3)
+    warn_of(copy_notices(found.merged, found.merged_count), stacklevel=3)
     return (
         copy_array(found.memberships, found.rows, found.groups) if memberships else copy_array(found.labels, found.rows)
     )

@@ -2,7 +2,6 @@
 
 import functools
 import os
-import warnings
 from collections.abc import Callable
 from ctypes import byref, c_int32, c_int64, c_uint64
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +13,6 @@ from mixkde._data import FittedRows
 from mixkde._library import (
     Floats,
     InputError,
-    MixkdeWarning,
     address,
     as_floats,
     call,
@@ -24,6 +22,7 @@ from mixkde._library import (
     run,
 )
 from mixkde._notebook import as_html
+from mixkde._notices import Notice, copy_notices, warn_of
 from mixkde._options import RunOptions
 from mixkde._owners import OwnedModel, OwnedResult
 from mixkde._predict import predict
@@ -72,12 +71,20 @@ class Result:
 
     `bandwidths`, `means`, `mean_se`, `sds`, `quantiles`, `zero_shares` and `beyond` are by group, after a first axis by
     response if `y` had two dimensions.
+
+    `notices` has a record for each warning and note. `warnings` has the texts of the warnings, and `digest` those that
+    were issued, where the same one about several columns or groups is merged.
     """
 
     def __init__(
-        self, owner: OwnedResult | OwnedModel, responses: list[str], by_response: bool, rows: FittedRows | None = None
+        self,
+        owner: OwnedResult | OwnedModel,
+        responses: list[str],
+        by_response: bool,
+        rows: FittedRows | None = None,
+        missing: str = "",
     ) -> None:
-        self._owner, self._by_response, self._rows = owner, by_response, rows
+        self._owner, self._by_response, self._rows, self._missing = owner, by_response, rows, missing
         self._handle = handle = owner.handle if isinstance(owner, OwnedResult) else owner.info.result
         fitted = handle.contents
         self.groups: int = fitted.groups
@@ -94,6 +101,8 @@ class Result:
         self.radius: float = fitted.radius
         self.gap: float = fitted.gap
         self.misclassification: float = fitted.misclassification
+        self.notices: list[Notice] = copy_notices(fitted.notices, fitted.notice_count)
+        self._merged = copy_notices(fitted.merged, fitted.merged_count)
         self.warnings: list[str] = copy_texts(fitted.warnings, fitted.warning_count)
         self.digest: list[str] = copy_texts(fitted.digest, fitted.digest_count) or list(self.warnings)
         self.evidence: dict[int, float] = {each.groups: each.score for each in fitted.evidence[: fitted.evidence_count]}
@@ -193,7 +202,7 @@ class Result:
         name, spellings = self.group_names[group - 1], {str(group), f"{group}.0"}
         if name not in spellings and not spellings.isdisjoint(self.group_names):
             text = f"group {group} is the one named {name!r}; for a name, use quotes"
-            warnings.warn(text, MixkdeWarning, stacklevel=3)
+            warn_of([Notice("number-or-name", text, group=group)], stacklevel=3)
 
     def _density(self, response: int | str, group: int | str) -> Any:
         found = library.mixkde_result_density(
@@ -289,11 +298,11 @@ class Result:
 
         If both this and the fitted `x` are data frames, columns are found by name; otherwise they are taken in order.
         """
-        return predict(self._model, x, False, options)
+        return predict(self._model, x, False, options, self._missing)
 
     def predict_proba(self, x: ArrayLike, **options: "Unpack[RunOptions]") -> Floats:
         """Each new row's probability of each group. A method without probabilities gives 0 and 1."""
-        return predict(self._model, x, True, options)
+        return predict(self._model, x, True, options, self._missing)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Saves the model and its densities, for `mixkde.load` or the command's `predict`.

@@ -59,6 +59,17 @@ class Matrix(Structure):
     _fields_ = _fields(("values", c_void_p), ("stride", c_int64), ("type", c_int))
 
 
+class Record(Structure):
+    _fields_ = _fields(
+        ("code", c_char_p),
+        ("severity group", c_int32),
+        ("subject option", c_char_p),
+        ("figure_count", c_int32),
+        ("figures", c_double * 3),
+        ("text", c_char_p),
+    )
+
+
 class Data(Structure):
     _fields_ = _fields(
         ("size", c_size_t),
@@ -76,6 +87,10 @@ class Data(Structure):
         ("event_columns", c_int32),
         ("x_matrix", Matrix),
         ("truth_names", Texts),
+        ("notices", POINTER(Record)),
+        ("notice_count", c_int32),
+        ("counts", c_void_p),
+        ("missing", c_char_p),
     )
 
 
@@ -153,7 +168,8 @@ class Fitted(Structure):
         ("truth_table", POINTER(c_int64)),
         ("digest_count", c_int32),
         ("digest", Texts),
-        ("model_needs_rows", c_int32),
+        ("model_needs_rows notice_count merged_count", c_int32),
+        ("notices merged", POINTER(Record)),
     )
 
 

@@ -9,7 +9,8 @@ position_of <- function(choice, names, what) {
     refuse("there is no ", what, " ", deparse1(choice), "; there are: ", toString(names))
   }
   if (is.numeric(choice) && choice %in% names[-position]) {
-    pass_on(sprintf("%s %d is the one named \"%s\"; for a name, use quotes", what, position, names[position]))
+    text <- sprintf("%s %d is the one named \"%s\"; for a name, use quotes", what, position, names[position])
+    pass_on(list(own_warning("number-or-name", text)))
   }
   position
 }

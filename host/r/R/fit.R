@@ -14,13 +14,13 @@ check_bound_responses <- function(formula, data) {
   }
 }
 
-# A dot stands for the other columns, but those that the weights, labels or truth are, or are made from.
+# A dot stands for the other columns, but those that the weights, counts, labels or truth are, or are made from.
 without_row_columns <- function(formula, call, data) {
   if (!"." %in% all.vars(formula) || !is.list(data)) {
     return(formula)
   }
   taken <- character()
-  for (name in c("weights", "labels", "truth")) {
+  for (name in row_arguments) {
     given <- call[[name]]
     values <- eval(given, data, environment(formula))
     is_used <- names(data) %in% all.vars(given) | vapply(data, identical, NA, values)
@@ -35,7 +35,7 @@ without_row_columns <- function(formula, call, data) {
 }
 
 model_frame <- function(formula, data, call, caller) {
-  request <- call[c(1, match(c("weights", "subset", "labels", "truth"), names(call), 0))]
+  request <- call[c(1, match(c("subset", row_arguments), names(call), 0))]
   request[[1]] <- quote(stats::model.frame)
   request$formula <- without_row_columns(formula, call, data)
   request$data <- quote(.mixkde_data)
@@ -62,7 +62,8 @@ row_variables <- function(terms, data, rows) {
   Filter(function(name) name %in% names(data) || NROW(get0(name, environment(terms))) >= rows, names)
 }
 
-mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, labels, truth) {
+mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, labels, truth, counts,
+                   missing = NULL) {
   if (!inherits(formula, "formula")) {
     refuse("the first argument must be a formula, such as y ~ a + b")
   }
@@ -70,20 +71,21 @@ mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, la
     data <- as.data.frame(data)
   }
   call <- match.call()
-  if (any(vapply(as.list(call)[c("weights", "labels", "truth")], function(x) is.character(x) && length(x) == 1, NA))) {
-    refuse("give the column of `weights`, `labels` or `truth` without quotes")
+  if (any(vapply(as.list(call)[row_arguments], function(x) is.character(x) && length(x) == 1, NA))) {
+    refuse("give the column of `weights`, `counts`, `labels` or `truth` without quotes")
   }
   frame <- model_frame(formula, data, call, parent.frame())
   covariates <- covariate_list(frame[covariate_names(frame)], nrow(frame))
   responses <- response_list(frame)
-  found <- .Call(call_fit, c(covariates, responses, row_lists(frame)), as_settings(list(groups = groups, ...)))
+  codes <- list(missing = missing_text(missing))
+  found <- .Call(call_fit, c(covariates, responses, row_lists(frame), codes), as_settings(list(groups = groups, ...)))
   fit <- tidy_result(found[[1]], as.character(responses$y_names))
-  fit$call <- call
+  fit$call <- without_data(call)
   fit$formula <- stats::formula(attr(frame, "terms"))
   fit$terms <- covariate_terms(frame)
   fit$state <- list(
     packed = found[[2]], categorical = as.character(covariates$categorical),
-    columns = row_variables(fit$terms, data, nrow(frame)),
+    codes = codes, columns = row_variables(fit$terms, data, nrow(frame)),
     kinds = lapply(frame[covariate_names(frame)], kind_of),
     levels = if (length(covariates$categories)) stats::setNames(covariates$categories, covariates$x_names),
     rows = if (found[[1]]$model_needs_rows) covariates, cache = new.env(parent = emptyenv())
@@ -92,7 +94,9 @@ mixkde <- function(formula, data = NULL, groups = NULL, ..., weights, subset, la
   if (!is.null(fit$linkage)) {
     fit$state$row_names <- rownames(frame)[!is.na(fit$labels)]
   }
-  pass_on(fit$digest)
+  constants <- setdiff(all.names(fit$formula), row_variables(attr(frame, "terms"), data, nrow(frame)))
+  environment(fit$formula) <- environment(fit$terms) <- only_needed(constants, environment(formula))
+  pass_on(found[[1]]$merged)
   structure(fit, class = "mixkde")
 }
 
@@ -132,14 +136,14 @@ predict.mixkde <- function(object, newdata = NULL, type = c("group", "probabilit
   frame <- in_fitted_units(frame, object$state$kinds)
   found <- .Call(
     call_predict, holder_of(object), object$state$rows,
-    covariate_list(frame, nrow(frame), object$state$categorical, object$state$levels),
+    c(covariate_list(frame, nrow(frame), object$state$categorical, object$state$levels), object$state$codes),
     as_settings(list(memberships = field == "memberships", ...))
   )
-  pass_on(sprintf(
+  pass_on(lapply(sprintf(
     "`%s` depends on the other rows, and is computed anew from `newdata`; make it a column before fitting",
     object$state$unstable
-  ))
-  pass_on(found$warnings)
+  ), own_warning, code = "term-depends-on-rows"))
+  pass_on(found$merged)
   if (field == "memberships") name_memberships(found$memberships) else found$labels
 }
 

@@ -4,10 +4,27 @@ refuse <- function(...) {
   stop(..., call. = FALSE)
 }
 
-pass_on <- function(messages) {
-  for (message in messages) {
-    warning(warningCondition(message, class = "mixkde_warning"))
+# Signals those notices that are warnings, each with its fields, and with a class for its code.
+pass_on <- function(notices) {
+  for (notice in Filter(function(each) each$severity == "warning", notices)) {
+    class <- c(paste0("mixkde_", chartr("-", "_", notice$code)), "mixkde_warning")
+    warning(do.call(warningCondition, c(list(notice$text, class = class), notice[names(notice) != "text"])))
   }
+}
+
+own_warning <- function(code, text) {
+  list(code = code, severity = "warning", text = text)
+}
+
+# The codes as the library takes them: a list on each line, after any column's name.
+missing_text <- function(missing) {
+  missing <- Filter(length, if (is.null(names(missing))) list(unlist(missing)) else as.list(missing))
+  if (!length(missing)) {
+    return(NULL)
+  }
+  joined <- vapply(missing, function(codes) paste(codes, collapse = ","), "")
+  columns <- if (is.null(names(missing))) "" else names(missing)
+  paste0(columns, ifelse(nzchar(columns), "=", ""), joined, collapse = "\n")
 }
 
 setting_text <- function(value) {
@@ -25,6 +42,9 @@ as_settings <- function(options) {
   }
   if ("na.action" %in% names(options)) {
     refuse("there is no `na.action`: a row that lacks a covariate is dropped, and its group is NA")
+  }
+  if (is.character(options[["checkpoint"]])) {
+    options[["checkpoint"]] <- path.expand(options[["checkpoint"]])
   }
   vapply(options, setting_text, "")
 }
@@ -129,16 +149,21 @@ code_list <- function(values, fields) {
   stats::setNames(list(ifelse(is.na(values), -1L, as.integer(values) - 1L), levels(values)), fields)
 }
 
-# The weights, labels and truth of a model frame.
+# The arguments that have a value for each row.
+row_arguments <- c("weights", "counts", "labels", "truth")
+
+# Those of a model frame.
 row_lists <- function(frame) {
-  for (name in c("weights", "labels", "truth")) {
+  for (name in row_arguments) {
     if (NCOL(frame[[paste0("(", name, ")")]]) != 1) {
       refuse("`", name, "` must be one column")
     }
   }
   weights <- frame[["(weights)"]]
+  counts <- frame[["(counts)"]]
   c(
     list(weights = if (!is.null(weights)) as_numbers(weights, "weights")),
+    list(counts = if (!is.null(counts)) as_numbers(counts, "counts")),
     code_list(frame[["(labels)"]], c("labels", "label_names")),
     code_list(frame[["(truth)"]], c("truth", "truth_names"))
   )

@@ -25,10 +25,11 @@ print_groups <- function(fit, digits) {
   }
 }
 
-print_warnings <- function(fit) {
-  if (length(fit$digest)) {
+print_notices <- function(fit) {
+  texts <- c(sprintf("Warning: %s", fit$digest), sprintf("Note: %s", fit[["notes"]]))
+  if (length(texts)) {
     cat("\n")
-    print_text(paste("Warning:", fit$digest))
+    print_text(texts)
   }
 }
 
@@ -42,7 +43,7 @@ print_responses <- function(fit, columns, digits) {
 print.mixkde <- function(x, digits = 4, ...) {
   print_groups(x, digits)
   print_responses(x, c("size", "mean", "sd", "median", "zero_share", "beyond", "bandwidth"), digits)
-  print_warnings(x)
+  print_notices(x)
   invisible(x)
 }
 
@@ -66,7 +67,7 @@ print.summary.mixkde <- function(x, digits = 4, ...) {
   pairs$horizon[is.infinite(pairs$horizon)] <- NA
   basis <- if (x$includes_clustering_error) "include the error of finding the groups" else "take the groups as known"
   print_table(paste0("The second group against the first, with 95% intervals that ", basis, ":"), pairs, digits)
-  print_warnings(x)
+  print_notices(x)
   invisible(x)
 }
 

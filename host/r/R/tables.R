@@ -32,6 +32,13 @@ name_memberships <- function(memberships) {
   memberships
 }
 
+notice_table <- function(notices) {
+  table <- bind_items(notices, c("code", "severity", "subject", "group", "option", "text"))
+  table$option <- chartr("-", "_", table$option)
+  table$figures <- lapply(notices, function(notice) notice$figures)
+  table
+}
+
 tidy_result <- function(found, responses) {
   groups <- bind_items(
     found$groups, c("label", "size", "weight", "weight_se", "stability", "certainty", "doubtful", "traits")
@@ -54,6 +61,8 @@ tidy_result <- function(found, responses) {
     comparisons = by_response(found$comparisons, "first", "second", "measure", "estimate", "low", "high", "horizon"),
     profile = profile_table(found$profile),
     evidence = bind_items(found$evidence, c("groups", "support")),
+    notices = notice_table(found$notices),
+    notes = as.character(unlist(lapply(found$merged, function(each) if (each$severity == "note") each$text))),
     truth = truth_table(found),
     memberships = name_memberships(found$memberships)
   )
@@ -65,7 +74,7 @@ tidy_result <- function(found, responses) {
 
 as.data.frame.mixkde <- function(x, row.names = NULL, # nolint: object_name_linter.
                                  optional = FALSE, ..., table = NULL) {
-  choices <- c("curves", "groups", "densities", "survival", "comparisons", "profile", "evidence")
+  choices <- c("curves", "groups", "densities", "survival", "comparisons", "profile", "evidence", "notices")
   if (length(row.names) == 1 && row.names %in% choices) {
     refuse("write table = \"", row.names, "\"")
   }

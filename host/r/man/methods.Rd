@@ -37,7 +37,7 @@ mixkde_write(fit, folder)
   \item{parm, level}{names or positions among those of \code{coef}; the intervals' level.}
   \item{row.names, optional}{as in \code{\link{as.data.frame}}.}
   \item{table}{\code{"curves"} (the default where there is a response), \code{"groups"}, \code{"densities"},
-    \code{"survival"}, \code{"comparisons"}, \code{"profile"} or \code{"evidence"}.}
+    \code{"survival"}, \code{"comparisons"}, \code{"profile"}, \code{"evidence"} or \code{"notices"}.}
   \item{folder}{for \file{report.html}, \file{summary.json} and the command's other files. Only files that mixkde wrote
     are replaced.}
   \item{...}{for \code{plot}, graphical parameters; for \code{predict}, \code{threads} and \code{backend}.}

@@ -40,6 +40,7 @@ static const char *const *const *categories_of(SEXP lists) {
 }
 
 mixkde_data data_from(SEXP list) {
+    const char *const *missing = texts_of(element(list, "missing"));
     return (mixkde_data){.size = sizeof(mixkde_data),
                          .rows = Rf_asInteger(element(list, "rows")),
                          .x = numbers_of(element(list, "x")),
@@ -52,6 +53,8 @@ mixkde_data data_from(SEXP list) {
                          .events = numbers_of(element(list, "events")),
                          .event_columns = 1,
                          .weights = numbers_of(element(list, "weights")),
+                         .counts = numbers_of(element(list, "counts")),
+                         .missing = missing ? missing[0] : NULL,
                          .labels = codes_of(element(list, "labels")),
                          .label_names = texts_of(element(list, "label_names")),
                          .truth = codes_of(element(list, "truth")),

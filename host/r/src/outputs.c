@@ -139,6 +139,27 @@ static SEXP describe_evidence(const mixkde_result *result, int32_t index) {
     return finish(&list);
 }
 
+static SEXP describe_record(const mixkde_notice *notice) {
+    named_list list;
+    start(&list);
+    add_text(&list, "code", notice->code);
+    add_text(&list, "severity", notice->severity == MIXKDE_SEVERITY_WARNING ? "warning" : "note");
+    add_text(&list, "subject", notice->subject);
+    add_count(&list, "group", notice->group ? notice->group : NA_INTEGER);
+    add_text(&list, "option", notice->option);
+    add(&list, "figures", numbers(notice->figures, notice->figure_count));
+    add_text(&list, "text", notice->text);
+    return finish(&list);
+}
+
+static SEXP describe_notice(const mixkde_result *result, int32_t index) {
+    return describe_record(&result->notices[index]);
+}
+
+static SEXP describe_merged(const mixkde_result *result, int32_t index) {
+    return describe_record(&result->merged[index]);
+}
+
 static void add_each(named_list *list, const char *name, const mixkde_result *result, int32_t count,
                      SEXP (*describe)(const mixkde_result *, int32_t)) {
     SEXP items = Rf_allocVector(VECSXP, count);
@@ -180,6 +201,8 @@ SEXP describe_result(const mixkde_result *result) {
     add(&list, "model_needs_rows", Rf_ScalarLogical(result->model_needs_rows));
     add_texts(&list, "warnings", result->warnings, result->warning_count);
     add_texts(&list, "digest", result->digest, result->digest_count);
+    add_each(&list, "notices", result, result->notice_count, describe_notice);
+    add_each(&list, "merged", result, result->merged_count, describe_merged);
     add_rows(&list, result);
     add_truth(&list, result);
     add_each(&list, "groups", result, result->groups, describe_group);
