@@ -96,7 +96,7 @@ enum { RESAMPLES = 4, LEAST_THREADED_SAMPLE = 1000 };
 static const double RESAMPLED_SHARE = 0.67;
 /* It notes a group that is less stable than this. That is a warning below the level at which Hennig (2007) calls a
  * group dissolved, or if the rows' mean instability is this large. It also warns where the rule expects this little. */
-static const double LEAST_STABILITY = 0.75, DISSOLVED = 0.5, MOST_MOVED = 0.1, LEAST_EXPECTED = 0.8;
+static const double LEAST_STABILITY = 0.75, DISSOLVED = 0.5, MOST_INSTABILITY = 0.1, LEAST_EXPECTED = 0.8;
 /* Groupings are the same if each group's Jaccard index is this, and alike at the second. */
 static const double SAME_GROUPS = 0.98, ALIKE_GROUPS = 0.9;
 /* A graph is built again on a grown sample in up to this many dimensions, where its search is nearly linear. */

@@ -61,7 +61,7 @@ static mixkde_status review_stability(job_state *job, memory_pool *pool, int32_t
         if (clustering->stability[g] < LEAST_STABILITY && ++count <= 8)
             append_message(unstable, sizeof unstable, ", ", "%d (%.2f)", g + 1, clustering->stability[g]);
     }
-    const bool is_grave = least < DISSOLVED || moved > MOST_MOVED;
+    const bool is_grave = least < DISSOLVED || moved > MOST_INSTABILITY;
     if (count)
         job_notify(job, NOTICE(is_grave, "unstable-groups", .option = "groups", FIGURES(count, least)),
                    "Some groups change when a third of the rows are left out. Their stability, "
