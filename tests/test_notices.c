@@ -73,12 +73,12 @@ Test(notices, a_callers_notice_needs_a_code) {
 }
 
 Test(notices, the_summary_lists_them_and_only_warnings_as_warnings) {
-    write_text("in.csv", "y\n3\n3\n3\n4\n4\n4\n5\n5\n5\n6\n6\n6\nNA\n");
+    SHELL(0, "(echo y; for i in $(seq 10); do seq 9; echo NA; done) >in.csv");
     SHELL(0, "mixkde fit in.csv --y y --groups 1 --out out");
     const char *summary = read_file("out/summary.json");
     MENTIONS(summary,
              "{\"code\": \"missing-response\", \"severity\": \"warning\", \"subject\": \"y\", \"group\": null, "
-             "\"option\": null, \"figures\": [1, 13],");
+             "\"option\": null, \"figures\": [10, 100],");
     MENTIONS(summary, "{\"code\": \"bandwidth-guarded\", \"severity\": \"note\", \"subject\": \"y\", \"group\": 1, ");
     LACKS(strstr(summary, "\"warnings\""), "Silverman");
     MENTIONS(read_file("stderr"), "note: y, group 1: tied");

@@ -123,8 +123,9 @@ Test(overlap, without_a_model_it_falls_back_and_says_so) {
     cr_assert_str_eq(result->estimator, "two-step");
     cr_assert(noticed(result, "overlap-uncorrected") && !result->includes_clustering_error);
     cr_assert_eq(result->warning_count, 0, "the rings hardly touch");
-    const mixkde_result *closer = fit_mixture(draw_mixture(4, 3000, RINGS, 4, 0), "");
-    cr_assert(closer->misclassification > 0.02 && warned(closer, "overlap-uncorrected"));
+    const mixkde_result *closer = fit_mixture(draw_mixture(4, 20000, RINGS, 4.5, 0), "");
+    cr_assert(closer->misclassification > 2 * mixkde_result_group(closer, 1)->weight_se &&
+              warned(closer, "overlap-uncorrected"));
     const mixkde_data labelled = {.size = sizeof labelled, .rows = sample.n, .labels = sample.truth};
     REFUSED(mixkde_fit(&labelled, options_from("estimator=corrected"), &(mixkde_result *){NULL}, &test_error),
             "as known");

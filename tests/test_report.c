@@ -48,7 +48,7 @@ Test(report, many_responses_get_an_overview_and_few_warnings) {
     const mixkde_data data = responses(y, N, RESPONSES, labels);
     const char *page = page_of(&data, ""), *overview = place_of(page, "at a glance");
     cr_assert_gt(fit_data(&data, "")->notice_count, RESPONSES);
-    cr_assert(count_of(page, "<aside>") == 0 && count_of(page, "<small>Note: ") == 1);
+    cr_assert(count_of(page, "<aside>") <= 1 && count_of(page, "<small>Note: ") == 1);
     cr_assert_lt(place_of(page, "</table>"), place_of(page, "<small>Note: "));
     cr_assert_lt(place_of(overview, "href=\"#y27\""), place_of(overview, "</a>"));
     cr_assert_eq(place_of(page, "<section id=\"y27\""), place_of(page, "<section"));

@@ -41,8 +41,7 @@ Test(suspects, units_get_a_warning_where_they_spoil_the_groups) {
 
 /* Grams beside millimetres, rounded responses and a few gaps. */
 Test(suspects, a_sound_fit_of_an_ordinary_table_gets_no_warning) {
-    static const char *const columns[] = {"--x 3:5 --y 6", "--x 3:6 --y year", "--x 3,4,6 --y 5",
-                                          "--x 3:5 --y 6 --standardize"};
+    static const char *const columns[] = {"--x 3:5 --y 6", "--x 3,4,6 --y 5", "--x 3:5 --y 6 --standardize"};
     for (int i = 0; i < COUNT_OF(columns); i++) {
         SHELL(0, "sed '5,9s/,3[0-9]*0,/,NA,/' " PENGUINS " >in; mixkde fit in %s --groups 3 --truth species --out r",
               columns[i]);
@@ -51,6 +50,20 @@ Test(suspects, a_sound_fit_of_an_ordinary_table_gets_no_warning) {
         MENTIONS(summary, "\"warnings\": []");
         LACKS(summary, "units-drown");
     }
+}
+
+Test(suspects, responses_that_a_density_or_a_mean_misleads_about) {
+    double *y = normal_values(1, ROWS);
+    y[5] = 12;
+    cr_assert_eq(fit_arrays(NULL, 0, y, NULL, ROWS, "groups=1")->warning_count, 0);
+    y[5] = 1234.5;
+    cr_assert_eq(noticed(fit_arrays(NULL, 0, y, NULL, ROWS, "groups=1"), "far-value")->figures[1], 1234.5);
+    for (int row = 0; row < ROWS; row++)
+        y[row] = row % 4 ? 0 : y[row];
+    cr_assert(warned(fit_arrays(NULL, 0, y, NULL, ROWS, "groups=1"), "pile-of-zeros"));
+    for (int row = 0; row < ROWS; row++)
+        y[row] = row % 3;
+    cr_assert(warned(fit_arrays(NULL, 0, y, NULL, ROWS, "groups=1"), "few-distinct-values"));
 }
 
 Test(suspects, a_few_gaps_are_a_note_and_many_a_warning) {

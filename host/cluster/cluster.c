@@ -44,7 +44,7 @@ static mixkde_status review(job_state *job, const point_set *points, const point
 
 /* Puts it in the groups' final order. */
 static mixkde_status review_stability(job_state *job, memory_pool *pool, int32_t n, point_clustering *clustering) {
-    int64_t sizes[MOST_MIXTURE_GROUPS + 1];
+    int64_t *sizes;
     const double *by_component = clustering->stability;
     const int32_t *component = clustering->classifier.component;
     char unstable[160] = "";
@@ -53,6 +53,7 @@ static mixkde_status review_stability(job_state *job, memory_pool *pool, int32_t
     if (!by_component)
         return MIXKDE_OK;
     ALLOC(pool, clustering->stability, clustering->groups);
+    ALLOC(pool, sizes, (int64_t)clustering->groups + 1);
     count_groups(clustering->labels, n, clustering->groups, sizes);
     for (int32_t g = 0; g < clustering->groups; g++) {
         clustering->stability[g] = by_component[component ? component[g] - 1 : g];

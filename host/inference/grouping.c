@@ -83,8 +83,8 @@ static bool name_circle(const row_groups *grouping, int32_t first, char *names, 
     return true;
 }
 
-/* Up to half the rows at a border are on its wrong side. While those are within a weight's standard error, which is
- * up to 1 / (2 sqrt n), they change no conclusion. */
+/* About half the rows at a border are on its wrong side. That matters once they pass a weight's standard error,
+ * which is up to 1 / (2 sqrt n). */
 static void tell_of_overlap(const job_state *job, const row_groups *grouping, double border, const char *names,
                             const char *cause) {
     const double wide_border = 0.05;
@@ -94,7 +94,7 @@ static void tell_of_overlap(const job_state *job, const row_groups *grouping, do
         "Groups %s touch, but %s, so their estimates are not corrected. %.2g%% of the rows lie at their borders%s.",
         names, cause, 100 * border,
         matters ? ". Those in the wrong group bias the estimates, and the intervals leave that out"
-                : ", too few to bias the weights by more than their error");
+                : ", so any bias should be small");
 }
 
 bool describe_overlap(const job_state *job, const row_groups *grouping, char *reason, size_t size) {

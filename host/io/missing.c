@@ -5,7 +5,7 @@
 #include <string.h>
 
 mixkde_status read_column_values(memory_pool *pool, text_span line, column_values *given) {
-    const char *equals = line.length ? memrchr(line.start, '=', line.length) : NULL;
+    const char *equals = line.length ? memchr(line.start, '=', line.length) : NULL;
     const size_t length = equals ? (size_t)(equals - line.start) : 0;
     *given = (column_values){0};
     if (length && line.start[length - 1] != ',' && length + 1 < line.length)

@@ -6,10 +6,9 @@
 #include "host/inference/group_curve.h"
 #include "host/model/describe.h"
 #include "host/model/inputs.h"
+#include "host/model/response_review.h"
 
 #include <string.h>
-
-enum { FEW_VALUES = 20 };
 
 /* No benchmark: so few gaps seldom move an estimate, whatever their cause. */
 static const double MOST_MISSING = 0.05;
@@ -60,11 +59,6 @@ static mixkde_status set_zeros_apart(response_fit *fit, const response_column *c
         observed_zero = column->observed[row] && column->values[row * column->stride] == 0;
     if (job->options.log || (job->options.rule == MIXKDE_RULE_AUTO && observed_zero))
         TRY(has_pile_of_zeros(job, fit->pool, &fit->pooled.rows, &fit->pooled.zeros_apart));
-    if (fit->pooled.zeros_apart)
-        job_notify(job, NOTE("pile-of-zeros", .subject = fit->name),
-                   "%.80s has a pile of zeros. Each group's share of them is given beside its density, which is that "
-                   "of the other values.",
-                   fit->name);
     return require_positive(job, column->values, column->rows, column->stride, fit->name, fit->pooled.zeros_apart);
 }
 
@@ -77,6 +71,7 @@ static mixkde_status split_rows(response_fit *fit, const mixkde_data *data, cons
     warn_of_missing(fit, grouping);
     TRY(set_zeros_apart(fit, &column));
     TRY(prepare_response(job, fit->pool, &fit->pooled));
+    review_values(job, fit->name, &fit->pooled);
     TRY(split_among_groups(job, fit->pool, grouping, &column, &fit->pooled.rows, &fit->split));
     if (fit->split.uncorrected) {
         fit->result->view.includes_clustering_error = false;
@@ -93,43 +88,6 @@ static mixkde_status split_rows(response_fit *fit, const mixkde_data *data, cons
         TRY(prepare_response(job, fit->pool, own));
     }
     return MIXKDE_OK;
-}
-
-static void warn_of_group(const response_fit *fit, int32_t g) {
-    const mixkde_density *density = &fit->densities[g];
-    const char *name = fit->name;
-    const int32_t group = g + 1;
-    const double jump = density->size >= FEW_VALUES ? greatest_jump(&fit->split.responses[g]) : 0;
-    if (!density->rule)
-        job_notify(fit->job, WARNING("no-density", .subject = name, .group = group),
-                   "%.80s, group %d: there are no %s, so there is no density.", name, group,
-                   !density->size          ? "values"
-                   : fit->result->censored ? "observed times to smooth"
-                                           : "values but zeros");
-    else if (density->beyond > MOST_BEYOND)
-        job_notify(fit->job, NOTE("mass-beyond", .subject = name, .group = group, FIGURES(density->beyond)),
-                   "%.80s, group %d: %.0f%% lie beyond the last time. The density leaves them out, and the mean and sd "
-                   "are restricted to that time.",
-                   name, group, 100 * density->beyond);
-    if (jump > MOST_JUMP)
-        job_notify(fit->job, WARNING("heavy-last-time", .subject = name, .group = group, FIGURES(jump)),
-                   "%.80s, group %d: few rows are followed to the end, and one time takes %.0f%% of the mass from "
-                   "censored ones.",
-                   name, group, 100 * jump);
-    if (density->rule && fit->job->options.bands > 0 && density->size < FEW_VALUES)
-        job_notify(fit->job, WARNING("narrow-bands", .subject = name, .group = group, .option = "bands"),
-                   "%.80s, group %d: with fewer than %d values, the bands are too narrow to trust.", name, group,
-                   FEW_VALUES);
-}
-
-static void explain_bandwidth(const response_fit *fit, int32_t g, const mixkde_choice *choice) {
-    mixkde_notice notice = !is_doubtful(fit->job, choice)  ? NOTE("bandwidth-guarded")
-                           : choice->rule == BORROWED_RULE ? WARNING("bandwidth-borrowed")
-                                                           : WARNING("bandwidth-rule-failed");
-    notice.subject = fit->name;
-    notice.group = g + 1;
-    notice.option = "bandwidth";
-    job_notify(fit->job, notice, "%.80s, group %d: %s", fit->name, g + 1, choice->warning);
 }
 
 static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
@@ -153,12 +111,11 @@ static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
             TRY(choose_bandwidth(&smoothing, fit->pool, smoothed_sample(response), smoothed_sample(&fit->pooled),
                                  &choice));
             if (choice.warning[0] && response->zero_share < 1)
-                explain_bandwidth(fit, g, &choice);
+                review_bandwidth(fit->job, fit->name, g + 1, &choice);
             density->bandwidth = choice.bandwidth;
             density->rule = choice.rule;
             add_grid_need(&smoothing, smoothed_sample(response), choice.bandwidth, need);
         }
-        warn_of_group(fit, g);
     }
     return MIXKDE_OK;
 }
@@ -208,18 +165,10 @@ static mixkde_status fit_response(response_fit *fit, const mixkde_data *data, co
             TRY(fit_group(fit, g, &shared));
     book_time(fit, &seconds->density);
     TRY(describe_response(fit->job, fit->pool, &fit->split, fit->index, fit->result));
+    for (int32_t g = 0; g < grouping->groups; g++)
+        review_group(fit->job, fit->name, g + 1, &fit->split.responses[g], &fit->densities[g]);
     book_time(fit, &seconds->describe);
     return MIXKDE_OK;
-}
-
-/* A band's ends are quantiles of the resamples, so a few of those must lie beyond each. */
-static void warn_of_resamples(const job_state *job) {
-    const double least_beyond = 2, needed = round(2 * least_beyond / (1 - job->options.bands));
-    if ((double)job->options.resamples < needed)
-        job_notify(
-            job, WARNING("few-resamples", .option = "resamples", FIGURES(needed)),
-            "Bands at the level %g need at least %.0f resamples, and those of %lld are too narrow. Raise {resamples}.",
-            job->options.bands, needed, (long long)job->options.resamples);
 }
 
 mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_groups *grouping, fit_result *result) {
@@ -232,7 +181,7 @@ mixkde_status fit_densities(job_state *job, const mixkde_data *data, const row_g
     ALLOC_ZEROED(&result->arrays, result->smoothed, groups * data->y_columns);
     TRY(start_comparisons(result));
     if (data->y_columns && job->options.bands > 0)
-        warn_of_resamples(job);
+        review_resamples(job);
     const mixkde_options given = job->options;
     double clock = wall_seconds();
     for (int32_t r = 0; r < data->y_columns; r++) {

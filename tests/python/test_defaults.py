@@ -12,7 +12,7 @@ rng = np.random.default_rng(0)
 
 
 def test_a_warning_has_its_record_and_a_note_is_not_issued() -> None:
-    y = pd.DataFrame({"mark": np.resize([1.0, 2, 2, 3, 4], 100), "mass": np.r_[[-999] * 20, rng.uniform(30, 50, 80)]})
+    y = pd.DataFrame({"mark": np.resize(np.arange(1.0, 11), 100), "mass": np.r_[[-999] * 20, rng.uniform(30, 50, 80)]})
     with pytest.warns(mixkde.MixkdeWarning) as caught:
         result = mixkde.fit(None, y, 1)
     issued = [vars(each.message)["notice"] for each in caught]

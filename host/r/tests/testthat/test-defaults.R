@@ -20,7 +20,7 @@ test_that("a fit holds no column that it did not use", {
 })
 
 test_that("a notice is a record, and a warning has a class for its code", {
-  rows <- data.frame(mark = rep(c(1, 2, 2, 3, 4), 20), mass = c(-999, runif(99, 30, 50)))
+  rows <- data.frame(mark = rep(1:10, 10), mass = c(-999, runif(99, 30, 50)))
   caught <- tryCatch(mixkde(mass ~ 1, rows, 1), mixkde_missing_code = identity)
   fit <- suppressWarnings(mixkde(cbind(mark, mass) ~ 1, rows, 1))
   expect_identical(unclass(caught)[c("subject", "figures")], list(subject = "mass", figures = c(1, -999)))
