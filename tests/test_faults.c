@@ -193,6 +193,39 @@ Test(faults, each_allocation_of_a_fit_may_fail) {
     fail_each_site(fit_file, "groups=2 method=kmeans memberships", "1:2");
 }
 
+static mixkde_status fit_coded_table(mixkde_table *table, const mixkde_options *options) {
+    mixkde_columns y, counts, events;
+    mixkde_data data = {.size = sizeof data, .y_columns = 1, .event_columns = 1, .missing = "x=7"};
+    mixkde_result *result = NULL;
+    TRY(mixkde_table_covariates(table, "x", NULL, &data, &test_error));
+    TRY(mixkde_table_numbers(table, "y", &y, &test_error));
+    TRY(mixkde_table_events(table, "n", &counts, &test_error));
+    TRY(mixkde_table_events(table, "fate=dead", &events, &test_error));
+    data.y = y.values;
+    data.counts = counts.values;
+    data.events = events.values;
+    data.notices = mixkde_table_notices(table, &data.notice_count);
+    TRY(mixkde_fit(&data, options, &result, &test_error));
+    const mixkde_status status = save_and_predict(result, &data, options);
+    mixkde_result_free(result);
+    return status;
+}
+
+static mixkde_status fit_coded_file(const mixkde_options *options, const char *path) {
+    mixkde_table *table = NULL;
+    TRY(mixkde_table_open(path, &(mixkde_format){.size = sizeof(mixkde_format), .missing = "?\ny=3"}, options, &table,
+                          &test_error));
+    const mixkde_status status = fit_coded_table(table, options);
+    mixkde_table_free(table);
+    return status;
+}
+
+Test(faults, so_may_those_for_codes_counts_and_events) {
+    SHELL(0, "(echo x,y,n,fate; for i in $(seq 20); do echo $i,$i,2,dead; echo 5$i,$i,1,alive; done; "
+             "echo -999,4,1,Dead; echo 4,-999,,dead) >in");
+    fail_each_site(fit_coded_file, "groups=2 method=single memberships", "in");
+}
+
 /* Overlapping groups, or rings, with weights, and a skewed response that is censored or has zeros. */
 static mixkde_status fit_messy_rows(const mixkde_options *options, const char *shape) {
     enum { N = 160 };

@@ -333,4 +333,8 @@ Test(responses, modes_at_round_numbers_are_no_heaps) {
         y[i] = round(20 * (1 + i % 4) + 3 * y[i]);
     const mixkde_density *density = mixkde_result_density(fit_arrays(NULL, 0, y, NULL, N, "groups=1"), 0, 1);
     cr_assert(count_peaks(density) == 4 && strcmp(density->rule, "heaping") != 0);
+    for (int i = 0; i < N; i += 3) /* heaps within the modes are smoothed, and the modes stay */
+        y[i] = 5 * round(y[i] / 5);
+    density = mixkde_result_density(fit_arrays(NULL, 0, y, NULL, N, "groups=1"), 0, 1);
+    cr_assert(count_peaks(density) == 4 && density->bandwidth > 2 && density->bandwidth <= 3);
 }

@@ -4,10 +4,13 @@
  * also have more copies than the values next to them, which is what Whipple's index measures for ages. */
 #include "host/density/heaping.h"
 
+#include <complex.h>
+
 /* The height that a bandwidth of 0.6 s leaves where all values are on multiples, as for rounded ones. */
 static const double UNSEEN_WAVE = 1.6e-3, WIDEST = 0.6;
-/* Heaps must pass chance by this many standard errors, and their neighbours by this share. Fewer heaps may be modes. */
-static const double SURE = 3, LEAST_EXCESS = 0.1, LEAST_HEAPS = 3;
+/* Heaps must pass chance by this many standard errors, and their neighbours by this share. Their effective number must
+ * be more than two, since any two modes lie on the multiples of some step. */
+static const double SURE = 3.3, LEAST_EXCESS = 0.1, LEAST_HEAPS = 2.3;
 enum { MOST_MULTIPLES = 2000 };
 
 /* Steps that people round to, besides 1, 2, 2.5 and 5 times a power of ten: parts of days, weeks, years and hours. */
@@ -60,22 +63,32 @@ static double excess_share(const value_sample *sample, double origin, double ste
                : 0;
 }
 
-/* Heaps on fives put an excess on the tens too, but no wave of that period. */
-static double wave_share(const value_sample *sample, double origin, double step) {
-    double sum = 0, term = 0;
+static double complex fourier_coefficient(const value_sample *sample, double origin, double period) {
+    double complex sum = 0, term = 0;
     for (int64_t i = 0; i < sample->count; i++) {
         if (i == 0 || sample->values[i] != sample->values[i - 1])
-            term = cos(2 * M_PI * (sample->values[i] - origin) / step);
+            term = cexp(2 * M_PI * I * ((sample->values[i] - origin) / period));
         sum += term;
     }
-    return sum > SURE * sqrt(0.5 * (double)sample->count) ? sum / (double)sample->count : 0;
+    return sum / (double)sample->count;
+}
+
+/* The share of the values in heaps of this step. Heaps on fives put an excess on the tens too, but no wave of that
+ * period. A wave is the density's own if it is well above the excess, or if a longer one is as high. */
+static double heaped_share(const value_sample *sample, double origin, double step) {
+    static const double longer[] = {1.25, 2};
+    const double excess = excess_share(sample, origin, step), chance = SURE * sqrt(0.5 / (double)sample->count),
+                 wave = excess > 0 ? creal(fourier_coefficient(sample, origin, step)) : 0;
+    bool is_heaped = wave > chance && wave - chance < 1.5 * excess;
+    for (int i = 0; is_heaped && i < COUNT_OF(longer); i++)
+        is_heaped = wave > cabs(fourier_coefficient(sample, origin, longer[i] * step));
+    return is_heaped ? fmin(excess, wave) : 0;
 }
 
 static void try_step(const value_sample *sample, double commonest, double step, value_heaping *heaping) {
     const double origins[] = {0, commonest}; /* years of birth that come from heaped ages end in other digits */
     for (int i = 0; i < COUNT_OF(origins) && WIDEST * step > heaping->bandwidth; i++) {
-        const double excess = excess_share(sample, origins[i], step),
-                     wave = excess > 0 ? 2 * fmin(excess, wave_share(sample, origins[i], step)) : 0,
+        const double wave = 2 * heaped_share(sample, origins[i], step),
                      least = wave > UNSEEN_WAVE ? step / M_PI * sqrt(0.5 * log(wave / UNSEEN_WAVE)) : 0;
         if (least > heaping->bandwidth)
             *heaping = (value_heaping){step, least};

@@ -9,7 +9,7 @@ typedef struct value_heaping {
     double bandwidth; /* the least that hides them */
 } value_heaping;
 
-/* The sample is sorted, and has no weights. It takes a pass or two, and one more for each step that has heaps. */
+/* The sample is sorted, and has no weights. It takes a pass or two, and three more for each step that has heaps. */
 value_heaping find_heaping(const value_sample *sample, double bandwidth);
 
 #endif

@@ -27,11 +27,12 @@ test_that("a notice is a record, and a warning has a class for its code", {
   expect_equal(fit$densities$mean[2], mean(rows$mass[-1]))
   expect_identical(fit$notices$severity[fit$notices$code == "missing-response"], "note")
   expect_output(print(fit), "Note: mark, group 1")
-  expect_equal(mixkde(mass ~ 1, rows, 1, missing = "none")$densities$mean, mean(rows$mass))
+  expect_warning(kept <- mixkde(mass ~ 1, rows, 1, missing = "none"), class = "mixkde_far_value")
+  expect_equal(kept$densities$mean, mean(rows$mass))
 })
 
 test_that("codes belong to their column, in new rows too", {
-  rows <- data.frame(a = c(9, runif(49), runif(50, 6, 7)), y = c(1, 9, runif(98)))
+  rows <- data.frame(a = c(9, runif(49), runif(50, 6, 7)), y = c(1, 9, runif(98, 5, 10)))
   fit <- mixkde(y ~ a, rows, 2, method = "single", missing = list(a = c(8, 9)))
   expect_identical(c(fit$rows_dropped, sum(fit$densities$size)), c(1L, 99L))
   expect_identical(predict(fit, rows), fit$labels)
