@@ -1,6 +1,7 @@
 """Notices, codes, counts, events and bounds, as Python spells them."""
 
 import pickle
+from pathlib import Path
 
 import mixkde
 import numpy as np
@@ -70,3 +71,14 @@ def test_amounts_are_bounded_unless_that_is_turned_off() -> None:
     y = rng.exponential(size=300)
     assert mixkde.kde(y, -0.01) == 0 == pickle.loads(pickle.dumps(mixkde.fit(None, y, 1))).density(-0.01)
     assert mixkde.kde(y, -0.01, bounds=(None, None)) > 0.1 and mixkde.fit(None, y, 1, bounds=(None, None)).cdf(0) > 0
+
+
+def test_what_format_1_stored_keeps_its_warnings_and_its_bounds() -> None:
+    """Release 1.1.0 made two results and a model, and noted what the results said."""
+    stored = Path(__file__).parents[1] / "data/results-1/warned.pickle"
+    *results, model, said = pickle.loads(stored.read_bytes())
+    for result, (texts, digest, heights) in zip(results, said, strict=True):
+        for each in (result, pickle.loads(pickle.dumps(result))):
+            assert each.notices == [mixkde.Notice("unclassified", text) for text in texts] and each.digest == digest
+            assert each.density([-0.5, 1], 1, 1) == pytest.approx(heights, rel=1e-9)
+    assert model.notices == results[0].notices != []
