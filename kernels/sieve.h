@@ -8,6 +8,7 @@
 #include "kernels/formulas.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 enum {
     LARGEST_CODE_BLOCK = 384,
@@ -69,17 +70,34 @@ typedef struct point_pair {
     double squared;
 } point_pair;
 
+/* A number below the first 32 bits of a squared length. So offers order like their lengths, but for near ties. */
+FORMULA uint64_t offer_of(double squared, uint32_t number) {
+    uint64_t bits;
+    memcpy(&bits, &squared, sizeof bits);
+    return bits >> 32 << 32 | number;
+}
+
+static inline void keep_least(uint64_t *best, uint64_t offer) {
+    uint64_t seen = __atomic_load_n(best, __ATOMIC_RELAXED);
+    while (offer < seen && !__atomic_compare_exchange_n(best, &seen, offer, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+}
+
 /* Lists at least the pairs whose coded points are within max(reach[a], reach[b], the block pair's reach) + its margin.
  * A reach is at least 0, and may be infinite. */
 typedef struct sieve_request {
     const double *reach;
-    const block_pair *pairs;
-    int32_t count; /* at least 1 */
+    const block_pair *pairs; /* quickest in the order of their rows */
+    int32_t count;           /* at least 1 */
     /* Gets positions, and never more than their coded points' squared distance. Threads call it at once, each with its
      * own number. A back end without threads passes NO_THREAD. */
     void (*take)(void *user, int thread, const point_pair *hits, int32_t count);
     void *user;
-    bool *disproved; /* is set if it fails for a wrong answer of its own, which puts its earlier hits in doubt */
+    bool *disproved;       /* is set if it fails for a wrong answer of its own, which puts its earlier hits in doubt */
+    int32_t reach_version; /* above 0, `reach` is the same as in the last call on these codes with this number */
+    /* If set, `take` does nothing but lower each position's offer to the offer_of a hit and its other end. A device
+     * does that in its place, and keeps the hits to itself. */
+    uint64_t *offers;
 } sieve_request;
 enum { NO_THREAD = -1 };
 

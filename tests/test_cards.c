@@ -224,8 +224,9 @@ static void take_falsely(void *user, int thread, const point_pair *hits, int32_t
 /* The draft's pairs have no margin, and are left alone. */
 static mixkde_status lying_sieve(const kernel_run *run, const coded_points *coded, void *resident,
                                  const sieve_request *request) {
-    const sieve_request relayed = {request->reach, request->pairs,  request->count,
-                                   take_falsely,   (void *)request, request->disproved};
+    sieve_request relayed = *request;
+    relayed.take = take_falsely;
+    relayed.user = (void *)request;
     return honest->sieve(run, coded, resident, request->pairs[0].margin > 0 ? &relayed : request);
 }
 

@@ -1,5 +1,4 @@
 /* The bounds that the sieve rests on, and the work that it saves. It runs on every back end. */
-#include "host/geometry/sift/bottlenecks.h"
 #include "host/geometry/sift/sift.h"
 #include "tests/shapes.h"
 #include "tests/support.h"
@@ -144,28 +143,49 @@ Test(simulated_sieves, need_simde) {
 }
 #endif
 
-Test(sieve, bottlenecks_are_the_longest_edges_of_paths) {
-    job_state *job = test_job("");
-    for (int32_t n = 2; n < 400; n += 1 + n / 2) {
-        const point_set points = make_points(job, n % 2 ? BLOBS : LATTICE, n, 3).points;
-        sorted_forest forest;
-        bottleneck_table table;
-        int32_t *set = NEW(int32_t, n);
+static int32_t random_row(random_stream *stream, int32_t n) {
+    return (int32_t)random_below(stream, n);
+}
+
+/* Kruskal's algorithm by relabelling, on random graphs with ties, loops and edges that come twice. Each edge that it
+ * takes is the longest between the two sets that it joins. */
+Test(sieve, a_forest_is_minimal_and_knows_the_longest_edge_of_each_path) {
+    job_state *job = test_job("threads=2");
+    for (int32_t n = 2; n < 6000; n += 1 + n / 2) {
+        random_stream stream = random_start((uint64_t)n, USE_CHECKS, 0);
+        const int32_t count = n % 3 ? 3 * n : n / 2;
+        tree_edge *edges = NEW(tree_edge, count), *sorted, *found;
+        int32_t *set = NEW(int32_t, n), taken = 0;
+        row_forest forest;
+        for (tree_edge *edge = edges; edge < edges + count; edge++) {
+            *edge = (tree_edge){random_row(&stream, n), random_row(&stream, n), 0};
+            edge->squared = 1 + (double)(mix_bits(row_pair(NULL, edge->a, edge->b)) % 50) * (n % 2 ? 1 : 1e-12);
+        }
         OK(start_forest(&test_pool, n, &forest));
-        OK(span_directly(job, &points, &forest));
-        OK(start_bottlenecks(&test_pool, n, &table));
-        OK(find_bottlenecks(&forest, &table));
+        OK(absorb_edges(job, &forest, edges, count / 2));
+        OK(absorb_edges(job, &forest, edges + count / 4, count - count / 4));
+        OK(sort_edge_list(job, &test_pool, NULL, edges, count, &sorted));
+        OK(sort_edge_list(job, &test_pool, NULL, forest.edges, forest.count, &found));
         for (int32_t row = 0; row < n; row++)
             set[row] = row;
-        for (int32_t e = 0; e < n - 1; e++) {
-            const int32_t first = set[forest.edges[e].a], second = set[forest.edges[e].b];
-            for (int32_t a = 0; a < n; a++)
-                for (int32_t b = 0; set[a] == first && b < n; b++)
-                    if (set[b] == second)
-                        NEAR(bottleneck(&table, a, b), e, 0);
-            for (int32_t row = 0; row < n; row++)
-                set[row] = set[row] == second ? first : set[row];
+        for (const tree_edge *edge = sorted; edge < sorted + count; edge++) {
+            const int32_t first = set[edge->a], second = set[edge->b];
+            const uint64_t wanted = row_pair(NULL, edge->a, edge->b);
+            if (first == second)
+                continue;
+            NEAR(row_pair(NULL, found[taken].a, found[taken].b) == wanted, 1, 0);
+            taken++;
+            for (int32_t row = 0; row < n; row++) {
+                if (set[row] != first && set[row] != second)
+                    continue;
+                const int32_t other = set[row] == first ? edge->b : edge->a;
+                const tree_edge longest = longest_between(&forest, row, other);
+                NEAR(row_pair(NULL, longest.a, longest.b) == wanted, 1, 0);
+                NEAR(longest_squared(&forest, other, row), edge->squared, 0);
+                set[row] = first;
+            }
         }
+        cr_assert_eq(forest.count, taken);
     }
 }
 
@@ -173,6 +193,7 @@ static void check_tree(job_state *job, const sift_input *input) {
     const plain_edge *wanted = prim(&input->points);
     tree_edge *edges = NEW(tree_edge, input->points.n);
     OK(sift_edges(job, input, edges));
+    OK(sort_edge_list(job, &test_pool, NULL, edges, input->points.n - 1, &edges));
     for (int32_t e = 0; e < input->points.n - 1; e++)
         NEAR(compare_edges(
                  &(plain_edge){edges[e].squared, LESSER(edges[e].a, edges[e].b), GREATER(edges[e].a, edges[e].b)},

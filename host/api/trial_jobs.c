@@ -59,8 +59,9 @@ static mixkde_status count_near_pairs(job_state *job, memory_pool *pool, const p
     for (int32_t a = 0; a < layout.coded.block_count; a++)
         for (int32_t b = a; b < layout.coded.block_count; b++)
             pairs[count++] = (block_pair){a, b, sqrt(counted.squared_reach), blocks[a].error + blocks[b].error};
-    return job->backend->sieve(&job->run, &layout.coded, layout.resident,
-                               &(sieve_request){reach, pairs, count, count_near, &counted, &(bool){false}});
+    return job->backend->sieve(
+        &job->run, &layout.coded, layout.resident,
+        &(sieve_request){reach, pairs, count, count_near, &counted, .disproved = &(bool){false}});
 }
 
 mixkde_status near_pairs_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {

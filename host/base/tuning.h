@@ -33,7 +33,7 @@ enum { LEAST_STRETCH = 32, LANDMARK_STRETCH = 6, ROWS_PER_STRETCH = 1024, STRETC
  * alarm and of coding a row again. Fine codes wait until false alarms have cost this share of a pass. */
 static const double PAIR_OVERHEAD = 16, FALSE_ALARM_COST = 60, RECODING_COST = 400, FINE_PATIENCE = 0.15;
 static const double REVISION_GROWTH = 1.5, BATCH_WORK = 1e9, SIEVE_SPEEDUP = 3; /* over single-precision products */
-enum { LEAST_BATCH_PAIRS = 8, BATCHES_PER_TASK = 32, THREADED_HITS = 4096 };
+enum { LEAST_BATCH_PAIRS = 8, BATCHES_PER_TASK = 32, THREADED_HITS = 4096, THREADED_PAIRS = 512 };
 /* Its sketch. For each coordinate, the costs of settling the rows that seem as near as the nearest, and of an axis. */
 enum { SKETCH_SAMPLE = 1024, SKETCH_PROBES = 64, ROWS_PER_SKETCH_AXIS = 256 };
 static const double SETTLING_COST = 80, PROJECTION_COST = 8;

@@ -27,13 +27,6 @@ static inline bool edge_precedes(const int32_t *row, tree_edge first, tree_edge 
     return row_pair(row, first.a, first.b) < row_pair(row, second.a, second.b);
 }
 
-/* A number below the first 32 bits of a squared length. So offers order like their lengths, but for near ties. */
-static inline uint64_t offer_of(double squared, uint32_t number) {
-    uint64_t bits;
-    memcpy(&bits, &squared, sizeof bits);
-    return bits >> 32 << 32 | number;
-}
-
 /* A copy of the edges, in the edge order. */
 mixkde_status sort_edge_list(job_state *job, memory_pool *pool, const int32_t *row, const tree_edge *edges,
                              int32_t count, tree_edge **sorted);

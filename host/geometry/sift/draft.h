@@ -6,15 +6,16 @@
 #include "host/geometry/sift/layout.h"
 
 typedef struct landmark_tree {
-    int32_t *rows;       /* ascending */
-    sorted_forest among; /* by their places in that list */
+    int32_t *rows;    /* ascending */
+    row_forest among; /* by their places in that list */
 } landmark_tree;
 
-/* Spans the landmarks and one of so many equal parts of the rows. Together the parts span all rows. */
+/* Spans the landmarks and one of so many equal parts of the rows. Together the parts span all rows. Where there
+ * are several, the forest has only its edges until it absorbs the others. */
 mixkde_status draft_part(job_state *job, const sift_input *input, const landmark_tree *landmarks, int32_t part,
-                         int32_t parts, sorted_forest *forest);
+                         int32_t parts, row_forest *forest);
 
 mixkde_status link_within_blocks(job_state *job, const sift_input *input, const row_tour *tour,
-                                 const coded_layout *layout, sorted_forest *forest);
+                                 const coded_layout *layout, row_forest *forest);
 
 #endif

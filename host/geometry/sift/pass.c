@@ -21,31 +21,38 @@ mixkde_status start_pass(job_state *job, const sift_input *input, sift_pass *pas
     ALLOC_ZEROED(&pass->pool, pass->settlers, job->run.threads);
     ALLOC(&pass->pool, pass->reach, n);
     TRY(start_forest(&pass->pool, n, &pass->forest));
-    TRY(start_tour(&pass->pool, n, &pass->tour));
-    return start_bottlenecks(&pass->pool, n, &pass->bottlenecks);
+    return start_tour(&pass->pool, n, &pass->tour);
 }
 
 mixkde_status code_pass(sift_pass *pass) {
     TRY(lay_out(pass->job, &pass->input, &pass->tour, 0, false, &pass->layout));
-    const int64_t blocks = pass->layout.coded.block_count;
-    pass->total = blocks * (blocks + 1) / 2;
-    ALLOC(&pass->pool, pass->anchor, blocks);
+    const coded_points *coded = &pass->layout.coded;
+    pass->total = coded->block_count * (coded->block_count + INT64_C(1)) / 2;
+    ALLOC(&pass->pool, pass->anchor, coded->block_count);
+    if (!pass->layout.resident)
+        return MIXKDE_OK;
+    ALLOC(&pass->pool, pass->block_of, coded->n);
+    ALLOC(&pass->pool, pass->edge_pair, coded->n);
+#pragma omp parallel for num_threads(pass->job->run.threads) if (coded->n > THREADED_GATHERS)
+    for (int32_t b = 0; b < coded->block_count; b++)
+        for (int32_t i = 0; i < coded->blocks[b].count; i++)
+            pass->block_of[pass->tour.row[coded->blocks[b].first + i]] = b;
     return MIXKDE_OK;
 }
 
 static double path_length(const sift_pass *pass, int32_t a, int32_t b) {
-    return a == b ? 0 : sqrt(pass->forest.edges[bottleneck(&pass->bottlenecks, a, b)].squared);
+    return sqrt(longest_squared(&pass->forest, a, b));
 }
 
 /* A row that is joined early to the others, since paths through it bound theirs. */
 static int32_t choose_anchor(const sift_pass *pass, const code_block *block) {
     const int32_t count = LESSER(ANCHOR_CANDIDATES, block->count);
     int32_t rows[ANCHOR_CANDIDATES] = {0}, best = 0;
-    int64_t lateness[ANCHOR_CANDIDATES] = {0};
+    double lateness[ANCHOR_CANDIDATES] = {0};
     for (int32_t i = 0; i < count; i++) {
         rows[i] = pass->tour.row[block->first + i * block->count / count];
         for (int32_t j = 0; j < i; j++) {
-            const int32_t merge = bottleneck(&pass->bottlenecks, rows[i], rows[j]);
+            const double merge = path_length(pass, rows[i], rows[j]);
             lateness[i] += merge;
             lateness[j] += merge;
         }
@@ -60,35 +67,29 @@ static int64_t pair_number(int64_t blocks, int64_t a, int64_t b) {
     return LESSER((b - a + blocks) % blocks * blocks + a, (a - b + blocks) % blocks * blocks + b);
 }
 
-static mixkde_status number_edges(sift_pass *pass) {
-    SCOPED_POOL(pool);
+void revise_reach(sift_pass *pass) {
+    enum { AHEAD = 12 };
     const coded_points *coded = &pass->layout.coded;
-    int32_t *block_of;
-    ALLOC(&pool, block_of, coded->n);
-    if (!pass->edge_pair)
-        ALLOC(&pass->pool, pass->edge_pair, coded->n);
-    for (int32_t b = 0; b < coded->block_count; b++)
-        for (int32_t i = 0; i < coded->blocks[b].count; i++)
-            block_of[pass->tour.row[coded->blocks[b].first + i]] = b;
-#pragma omp parallel for num_threads(pass->job->run.threads) if (coded->n > THREADED_ROWS)
-    for (int32_t e = 0; e < coded->n - 1; e++)
-        pass->edge_pair[e] =
-            pair_number(coded->block_count, block_of[pass->forest.edges[e].a], block_of[pass->forest.edges[e].b]);
-    return MIXKDE_OK;
-}
-
-mixkde_status revise_reach(sift_pass *pass) {
-    const coded_points *coded = &pass->layout.coded;
-    TRY(find_bottlenecks(&pass->forest, &pass->bottlenecks));
-#pragma omp parallel for num_threads(pass->job->run.threads) if (coded->n > THREADED_ROWS)
-    for (int32_t b = 0; b < coded->block_count; b++) {
-        const code_block *block = &coded->blocks[b];
-        pass->anchor[b] = choose_anchor(pass, block);
-        for (int32_t position = block->first; position < block->first + block->count; position++)
-            pass->reach[position] = path_length(pass, pass->tour.row[position], pass->anchor[b]);
+    const row_forest *forest = &pass->forest;
+    const int32_t *row = pass->tour.row, numbered = pass->layout.resident ? forest->count : 0;
+#pragma omp parallel num_threads(pass->job->run.threads) if (coded->n > THREADED_ROWS)
+    {
+#pragma omp for nowait
+        for (int32_t b = 0; b < coded->block_count; b++) {
+            const code_block *block = &coded->blocks[b];
+            pass->anchor[b] = choose_anchor(pass, block);
+            for (int32_t position = block->first; position < block->first + block->count; position++) {
+                __builtin_prefetch(&forest->nodes[row[LESSER(position + 2 * AHEAD, coded->n - 1)]]);
+                __builtin_prefetch(&forest->nodes[forest->nodes[row[LESSER(position + AHEAD, coded->n - 1)]].parent]);
+                pass->reach[position] = path_length(pass, row[position], pass->anchor[b]);
+            }
+        }
+#pragma omp for
+        for (int32_t e = 0; e < numbered; e++)
+            pass->edge_pair[e] =
+                pair_number(coded->block_count, pass->block_of[forest->edges[e].a], pass->block_of[forest->edges[e].b]);
     }
     pass->revision++;
-    return pass->layout.resident ? number_edges(pass) : MIXKDE_OK;
 }
 
 /* Each block with itself, then with the next, and so on around a circle: near pairs come first. */
@@ -100,11 +101,25 @@ static block_pair numbered_pair(const sift_pass *pass, int64_t number) {
     return (block_pair){rows, columns, path_length(pass, pass->anchor[rows], pass->anchor[columns]), errors};
 }
 
+/* Lists the pairs with these numbers, in the order of their rows. */
+static void list_pairs(const sift_pass *pass, int64_t first, int64_t end, block_pair *pairs) {
+    const int64_t blocks = pass->layout.coded.block_count;
+#pragma omp parallel for schedule(static, 16) num_threads(pass->job->run.threads) if (end - first > THREADED_PAIRS)
+    for (int64_t rows = 0; rows < blocks; rows++) {
+        block_pair *next =
+            pairs + rows * (end / blocks - first / blocks) + LESSER(rows, end % blocks) - LESSER(rows, first % blocks);
+        for (int64_t number = first + (rows + blocks - first % blocks) % blocks; number < end; number += blocks)
+            *next++ = numbered_pair(pass, number);
+    }
+}
+
 /* Two checks of the sieve cost nearly nothing. No pair is nearer than it said; and on a device, where batches are few,
  * it listed every edge of the forest that the batch holds, since each is the longest on its own path. */
 static mixkde_status collect_findings(sift_pass *pass, int64_t first, int64_t count) {
     int64_t broken = 0, missed = 0;
-    for (int32_t e = 0; pass->layout.resident && e < pass->forest.count; e++)
+    const int32_t numbered = pass->layout.resident ? pass->forest.count : 0;
+#pragma omp parallel for reduction(+ : missed) num_threads(pass->job->run.threads) if (numbered > THREADED_VALUES)
+    for (int32_t e = 0; e < numbered; e++)
         missed += (uint64_t)(pass->edge_pair[e] - first) < (uint64_t)count;
     for (settler *own = pass->settlers; own < pass->settlers + pass->job->run.threads; own++) {
         TRY(own->status);
@@ -140,18 +155,17 @@ static mixkde_status scan_pairs(sift_pass *pass, int64_t first, int32_t count, b
     SCOPED_POOL(pool);
     job_state *job = pass->job;
     coded_layout *layout = &pass->layout;
-    hit_judge judge = {job,           &pass->input,       &layout->coded, pass->tour.row,
-                       &pass->forest, &pass->bottlenecks, pass->settlers};
+    hit_judge judge = {job, &pass->input, &layout->coded, pass->tour.row, &pass->forest, pass->settlers};
     block_pair *pairs;
     ALLOC(&pool, pairs, count);
     if (fine != layout->coded.fine || layout->engine != pass->input.engine)
         TRY(lay_out(job, &pass->input, &pass->tour, 0, fine, layout));
-    for (int32_t i = 0; i < count; i++)
-        pairs[i] = numbered_pair(pass, first + i);
+    list_pairs(pass, first, first + count, pairs);
     for (settler *own = pass->settlers; own < pass->settlers + job->run.threads; own++)
         own->false_alarms = own->broken_bounds = own->forest_edges = own->light.count = 0;
     TRY(layout->engine->sieve(&job->run, &layout->coded, layout->resident,
-                              &(sieve_request){pass->reach, pairs, count, take_hits, &judge, &pass->disproved}));
+                              &(sieve_request){pass->reach, pairs, count, take_hits, &judge, &pass->disproved,
+                                               .reach_version = pass->revision}));
     return collect_findings(pass, first, count);
 }
 

@@ -14,18 +14,19 @@ typedef struct sift_pass {
     row_tour tour;
     coded_layout layout;
     int64_t total; /* of the pairs of blocks, which are numbered from 0 */
-    sorted_forest forest;
+    row_forest forest;
     int32_t revision; /* of the forest */
-    bottleneck_table bottlenecks;
-    int32_t *anchor; /* a row of each block */
-    double *reach;   /* of each position: the longest edge on its path to that anchor */
-    edge_list light; /* found, and not yet in the forest */
+    int32_t *anchor;  /* a row of each block */
+    double *reach;    /* of each position: the longest edge on its path to that anchor */
+    edge_list light;  /* found, and not yet in the forest */
     settler *settlers;
     int32_t batch;
     int64_t scanned, scanned_at_revision; /* by this process */
     double false_alarms;
-    int64_t *edge_pair; /* on a device: the number of the pair of blocks that holds each edge of the forest */
-    bool disproved;     /* the sieve gave what it cannot, so nothing that it found is to be trusted */
+    /* On a device: each row's block, and the number of the pair of blocks that holds each edge of the forest. */
+    int32_t *block_of;
+    int64_t *edge_pair;
+    bool disproved; /* the sieve gave what it cannot, so nothing that it found is to be trusted */
 } sift_pass;
 
 void release_pass(sift_pass *pass);
@@ -36,7 +37,7 @@ mixkde_status start_pass(job_state *job, const sift_input *input, sift_pass *pas
 /* Once the tour is filled. Equal tours give equal blocks on every back end. */
 mixkde_status code_pass(sift_pass *pass);
 /* After any change to the forest, which must be one tree. */
-mixkde_status revise_reach(sift_pass *pass);
+void revise_reach(sift_pass *pass);
 
 /* Whether that was a failure of the GPU under `auto`. The pass then has the CPU for its engine. */
 bool pass_hands_over(sift_pass *pass, mixkde_status status);

@@ -66,7 +66,8 @@ static mixkde_status do_task(sift_pass *pass, pass_task task) {
     }
     if (task.with_forest) {
         pass->forest.count = pass->forest.n - 1;
-        TRY(revise_reach(pass));
+        TRY(absorb_edges(pass->job, &pass->forest, NULL, 0));
+        revise_reach(pass);
     }
     for (int64_t next = task.first, end = next + task.count; next < end;) {
         TRY(run_advance(&pass->job->run, (double)next / (double)pass->total));

@@ -24,15 +24,15 @@ static void settle(const hit_judge *judge, settler *own, const point_pair *hits,
     const coded_points *coded = judge->coded;
     const point_sketch *sketch = &judge->input->sketch;
     const code_block *first_block = coded->blocks, *second_block = coded->blocks;
-    tree_edge pairs[SETTLED_AT_ONCE], rivals[SETTLED_AT_ONCE];
-    double coded_squared[SETTLED_AT_ONCE] = {0}, errors[SETTLED_AT_ONCE] = {0};
+    tree_edge pairs[SETTLED_AT_ONCE];
+    double rivals[SETTLED_AT_ONCE] = {0}, coded_squared[SETTLED_AT_ONCE] = {0}, errors[SETTLED_AT_ONCE] = {0};
     int32_t kept = 0;
     for (const point_pair *hit = hits; hit < hits + count; hit++) {
         pairs[kept] = (tree_edge){judge->row[hit->a], judge->row[hit->b], 0};
-        rivals[kept] = judge->forest->edges[bottleneck(judge->bottlenecks, pairs[kept].a, pairs[kept].b)];
+        rivals[kept] = longest_squared(judge->forest, pairs[kept].a, pairs[kept].b);
         coded_squared[kept] = hit->squared;
         errors[kept] = error_at(coded, hit->a, &first_block) + error_at(coded, hit->b, &second_block);
-        kept += !is_beyond(hit->squared, errors[kept], rivals[kept].squared);
+        kept += !is_beyond(hit->squared, errors[kept], rivals[kept]);
     }
     if (sketch->slack) {
         judge->job->cpu->measure_pairs(&sketch->points, pairs, count = kept);
@@ -41,8 +41,7 @@ static void settle(const hit_judge *judge, settler *own, const point_pair *hits,
             rivals[kept] = rivals[i];
             coded_squared[kept] = coded_squared[i];
             errors[kept] = errors[i];
-            kept +=
-                !is_beyond(pairs[i].squared, sketch->slack[pairs[i].a] + sketch->slack[pairs[i].b], rivals[i].squared);
+            kept += !is_beyond(pairs[i].squared, sketch->slack[pairs[i].a] + sketch->slack[pairs[i].b], rivals[i]);
         }
         own->false_alarms += count - kept;
     }
@@ -50,11 +49,14 @@ static void settle(const hit_judge *judge, settler *own, const point_pair *hits,
     if (own->status == MIXKDE_OK)
         own->status = reserve_edges(&own->light, kept);
     for (int32_t i = 0; i < kept && own->status == MIXKDE_OK; i++) {
-        own->light.edges[own->light.count] = pairs[i];
-        own->light.count += edge_precedes(NULL, pairs[i], rivals[i]);
-        own->broken_bounds += is_beyond(coded_squared[i], errors[i], pairs[i].squared);
-        own->forest_edges += row_pair(NULL, pairs[i].a, pairs[i].b) == row_pair(NULL, rivals[i].a, rivals[i].b);
-        own->false_alarms += !sketch->slack && pairs[i].squared > rivals[i].squared;
+        const tree_edge pair = pairs[i], rival = pair.squared == rivals[i]
+                                                     ? longest_between(judge->forest, pair.a, pair.b)
+                                                     : (tree_edge){.squared = rivals[i]};
+        own->light.edges[own->light.count] = pair;
+        own->light.count += edge_precedes(NULL, pair, rival);
+        own->broken_bounds += is_beyond(coded_squared[i], errors[i], pair.squared);
+        own->forest_edges += row_pair(NULL, pair.a, pair.b) == row_pair(NULL, rival.a, rival.b);
+        own->false_alarms += !sketch->slack && pair.squared > rival.squared;
     }
 }
 

@@ -3,7 +3,6 @@
 #ifndef HOST_GEOMETRY_SIFT_SETTLING_H
 #define HOST_GEOMETRY_SIFT_SETTLING_H
 
-#include "host/geometry/sift/bottlenecks.h"
 #include "host/geometry/sift/layout.h"
 
 /* One thread's findings, on cache lines of their own. */
@@ -20,8 +19,7 @@ typedef struct hit_judge {
     const sift_input *input;
     const coded_points *coded;
     const int32_t *row; /* of each position */
-    const sorted_forest *forest;
-    const bottleneck_table *bottlenecks;
+    const row_forest *forest;
     settler *settlers; /* one for each of the job's threads */
 } hit_judge;
 

@@ -103,7 +103,7 @@ static mixkde_status send_task(pass_dealer *dealer, int32_t rank, pass_task task
 static mixkde_status join_parts(sift_pass *pass) {
     if (pass->light.count)
         TRY(absorb_light(pass));
-    return walk_tree(&pass->forest, &pass->tour);
+    return walk_tree(pass->job, &pass->forest, &pass->tour);
 }
 
 /* Only a broken link is returned. */
@@ -154,7 +154,8 @@ static mixkde_status begin(pass_dealer *dealer) {
     TRY(code_pass(pass));
     dealer->next = resumed_pairs(pass, dealer->checkpoint);
     TRY(link_within_blocks(pass->job, &pass->input, &pass->tour, &pass->layout, &pass->forest));
-    return revise_reach(pass);
+    revise_reach(pass);
+    return MIXKDE_OK;
 }
 
 /* The pairs of blocks before the first that some rank is still at. */
@@ -170,7 +171,7 @@ static mixkde_status scan_own(pass_dealer *dealer) {
     const bool saves = checkpoint_is_due(dealer->checkpoint);
     if (saves || revision_pays(pass, dealer->next)) {
         TRY(absorb_light(pass));
-        TRY(revise_reach(pass));
+        revise_reach(pass);
         pass->scanned_at_revision = dealer->next;
     }
     if (saves)

@@ -32,13 +32,14 @@ mixkde_status span_landmarks(job_state *job, memory_pool *pool, const sift_input
     sample.sketch.points = sample.points;
     TRY(start_forest(pool, count, &landmarks->among));
     landmarks->among.count = count - 1;
-    return sift_edges(&side, &sample, landmarks->among.edges);
+    TRY(sift_edges(&side, &sample, landmarks->among.edges));
+    return absorb_edges(job, &landmarks->among, NULL, 0);
 }
 
 mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges) {
     const int32_t n = input->points.n;
     if (n <= (job->run.tile ? BLOCK_SLOTS : MOST_DIRECT_ROWS))
-        return span_directly(job, &input->points, &(sorted_forest){.n = n, .edges = edges});
+        return span_directly(job, &input->points, edges);
     SCOPED_PASS(pass);
     pass_checkpoint checkpoint;
     landmark_tree landmarks = {0};

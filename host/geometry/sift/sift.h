@@ -8,7 +8,7 @@
 /* The same on every rank. */
 mixkde_status span_landmarks(job_state *job, memory_pool *pool, const sift_input *input, landmark_tree *landmarks);
 
-/* `edges` gets n - 1 of them, in order, between rows. */
+/* `edges` gets n - 1 of them, between rows, in the same order on every back end. */
 mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edges);
 
 /* The same, on the back end and the sketch that pay. */

@@ -17,46 +17,82 @@ mixkde_status start_tour(memory_pool *pool, int32_t n, row_tour *tour) {
     return MIXKDE_OK;
 }
 
-/* Each edge is in the lists of its two ends, and later on the stack of its length. */
-typedef struct edge_links {
-    int32_t next_at_a, next_at_b, below;
-    int32_t leads_to;
-} edge_links;
+/* An edge, as seen from one of its ends. A row's arcs lie together, with the longest first. */
+typedef struct tree_arc {
+    int32_t from, to;
+    int32_t onward; /* the first arc of `to`; NO_ARC at a leaf, which spares the walk a visit to its arcs */
+    int32_t below;  /* on the stack of its length */
+    int16_t level;
+} tree_arc;
 
-mixkde_status walk_tree(const sorted_forest *forest, const row_tour *tour) {
+/* Sorts the arcs by their rows, and fills in each row's first. The leading bits of a length break the ties. */
+static mixkde_status sort_arcs(const job_state *job, const row_forest *forest, tree_arc *arcs, int32_t *first_arc) {
+    enum { LENGTH_BITS = 20 };
     SCOPED_POOL(pool);
-    edge_links *links;
-    int32_t *first_edge, top[LEVELS / 2];
-    ALLOC(&pool, links, forest->count);
-    ALLOC(&pool, first_edge, forest->n);
-    memset(first_edge, NO_ARC, (size_t)forest->n * sizeof *first_edge);
-    memset(top, NO_ARC, sizeof top);
-    for (int32_t e = 0; e < forest->count; e++) {
-        const tree_edge edge = forest->edges[e];
-        links[e] = (edge_links){.next_at_a = first_edge[edge.a], .next_at_b = first_edge[edge.b]};
-        first_edge[edge.a] = first_edge[edge.b] = e;
+    const int32_t count = 2 * forest->count, threads = count > THREADED_GATHERS ? job->run.threads : 1;
+    double *keys;
+    int32_t *order;
+    ALLOC(&pool, keys, count);
+    ALLOC(&pool, order, count);
+#pragma omp parallel for num_threads(threads)
+    for (int32_t i = 0; i < count; i++) {
+        const tree_edge edge = forest->edges[i / 2];
+        const int64_t shortness = (int64_t)((INT64_MAX - offer_of(edge.squared, 0)) >> (63 - LENGTH_BITS));
+        keys[i] = (double)((int64_t)(i % 2 ? edge.a : edge.b) << LENGTH_BITS | shortness);
+        order[i] = i;
     }
-    int32_t row = forest->count ? forest->edges[0].a : 0, came_by = NO_ARC, lowest = COUNT_OF(top) - 1;
+    TRY(job->cpu->sort(&job->run, keys, order, count));
+#pragma omp parallel for num_threads(threads)
+    for (int32_t i = 0; i < count; i++) {
+        const tree_edge edge = forest->edges[order[i] / 2];
+        const int32_t from = (int32_t)((int64_t)keys[i] >> LENGTH_BITS);
+        arcs[i] = (tree_arc){.from = from, .to = edge.a ^ edge.b ^ from, .level = level_of(edge.squared)};
+        if (i == 0 || (int64_t)keys[i - 1] >> LENGTH_BITS != from)
+            first_arc[from] = i;
+    }
+    first_arc[forest->n] = count;
+#pragma omp parallel for num_threads(threads)
+    for (int32_t i = 0; i < count; i++)
+        arcs[i].onward = first_arc[arcs[i].to + 1] - first_arc[arcs[i].to] > 1 ? first_arc[arcs[i].to] : NO_ARC;
+    return MIXKDE_OK;
+}
+
+/* The lowest row at the shortest edge. */
+static int32_t densest_row(const job_state *job, const row_forest *forest) {
+    uint64_t least = UINT64_MAX;
+#pragma omp parallel for reduction(min : least) num_threads(job->run.threads) if (forest->n > THREADED_VALUES)
+    for (int32_t row = 0; row < forest->n; row++)
+        least = LESSER(least, offer_of(shortest_squared(forest, row), (uint32_t)row));
+    return (int32_t)(uint32_t)least;
+}
+
+mixkde_status walk_tree(const job_state *job, const row_forest *forest, const row_tour *tour) {
+    SCOPED_POOL(pool);
+    const int32_t count = 2 * forest->count, start = densest_row(job, forest);
+    tree_arc *arcs;
+    int32_t *first_arc, top[LEVELS / 2], lowest = COUNT_OF(top) - 1;
+    ALLOC(&pool, arcs, count);
+    ALLOC_ZEROED(&pool, first_arc, (int64_t)forest->n + 1);
+    TRY(sort_arcs(job, forest, arcs, first_arc));
+    memset(top, NO_ARC, sizeof top);
+    tree_arc taken = {start, start, first_arc[start], NO_ARC, level_of(INFINITY)};
     for (int32_t position = 0;; position++) {
-        tour->row[position] = row;
-        tour->level[position] = level_of(came_by == NO_ARC ? INFINITY : forest->edges[came_by].squared);
+        tour->row[position] = taken.to;
+        tour->level[position] = taken.level;
         if (position == forest->count)
             return MIXKDE_OK;
-        for (int32_t e = first_edge[row]; e != NO_ARC;
-             e = forest->edges[e].a == row ? links[e].next_at_a : links[e].next_at_b) {
-            if (e == came_by)
+        for (int32_t i = taken.onward; i != NO_ARC && i < count && arcs[i].from == taken.to; i++) {
+            if (arcs[i].to == taken.from)
                 continue;
-            const int32_t stack = level_of(forest->edges[e].squared) / 2;
-            links[e].leads_to = forest->edges[e].a ^ forest->edges[e].b ^ row;
-            links[e].below = top[stack];
-            top[stack] = e;
+            const int32_t stack = arcs[i].level / 2;
+            arcs[i].below = top[stack];
+            top[stack] = i;
             lowest = LESSER(lowest, stack);
         }
         while (top[lowest] == NO_ARC)
             lowest++;
-        came_by = top[lowest];
-        top[lowest] = links[came_by].below;
-        row = links[came_by].leads_to;
+        taken = arcs[top[lowest]];
+        top[lowest] = taken.below;
     }
 }
 

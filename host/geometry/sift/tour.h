@@ -13,7 +13,7 @@ typedef struct row_tour {
 
 mixkde_status start_tour(memory_pool *pool, int32_t n, row_tour *tour);
 /* The forest is one tree. */
-mixkde_status walk_tree(const sorted_forest *forest, const row_tour *tour);
+mixkde_status walk_tree(const job_state *job, const row_forest *forest, const row_tour *tour);
 
 /* How many positions from `first` on, up to `most`, make a block. A block ends where the tour leaves or enters a dense
  * stretch of at least `stretch`, since its lattice is only as fine as its width allows. */
