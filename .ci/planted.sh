@@ -59,7 +59,8 @@ cp plain/mixkde_small_checks watched
 
 race_test
 race='SUMMARY.*data race'
-plant watched race_test "$race" sieve/products.cu 's/atomicAdd\(&view.tally->hits, 1ULL\)/view.tally->hits++/'
+plant watched race_test "$race" sieve/products.cu 's/atomicAdd\(&sink.tally->hits, 1ULL\)/sink.tally->hits++/'
+plant watched race_test "$race" sieve/products.cu 's/atomicMin\(&best, own\)/best = own/'
 plant watched race_test "$race" search_all.cu 's/load_relaxed\(keys\[slot\]\)/keys[slot]/'
 plant watched race_test "$race" moments.cu '/__syncthreads/d'
 
@@ -67,9 +68,12 @@ self_test >test.log || { cat test.log && exit 1; }
 plant plain self_test FAILED search_all.cu 's/if \(count > SEED_SIDE\)/if (false)/'
 plant plain self_test FAILED search_all.cu 's/offset < strips/offset < std::min(strips, 2)/'
 plant plain self_test FAILED sieve/products.cu 's/\(first_row == first_column && row > column\)/row > column/'
-plant plain self_test FAILED sieve/products.cu '/wait_for\(device.second\)/d'
+plant plain self_test FAILED sieve/products.cu '/cudaStreamSynchronize\(device.second/d'
 plant plain self_test FAILED sieve/sides.cu 's| \+ first / QUAD_CODES||'
 plant plain self_test FAILED walk.cu 's/gap \* gap/2 * gap * gap/'
 plant plain self_test FAILED mixture.cu 's/first_block \? \*kept : 0/0/'
-plant plain self_test FAILED moments.cu 's/first_copy \+ blockIdx.y/blockIdx.y/'
+plant plain self_test FAILED moments.cu 's/thread_number\(\) % request.key_count/0/'
+plant plain self_test FAILED likelihood.cu 's/part \* pass.part_edges \+ g/g/'
+plant plain self_test FAILED staging.cu 's/check\(cudaEventSynchronize.*/{}/'
+plant plain self_test FAILED kept.cu 's/, sent\);/);/'
 plant plain self_test FAILED sums.cu 's/first_run \+ blockIdx.y/blockIdx.y/'

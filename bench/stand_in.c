@@ -42,17 +42,33 @@ void __wrap_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, un
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
+typedef struct card_filter {
+    const coded_points *coded;
+    known_tree tree;
+} card_filter;
+
+/* It leaves out what a card does. */
 static void keep_hits(void *user, int thread, const point_pair *hits, int32_t count) {
+    const card_filter *filter = user;
+    const known_tree tree = filter->tree;
+    for (const point_pair *hit = hits; hit < hits + count; hit++) {
+        if (is_beyond(hit->squared, block_at(filter->coded, hit->a)->error + block_at(filter->coded, hit->b)->error,
+                      longest_squared(tree.nodes, tree.row[hit->a], tree.row[hit->b])))
+            continue;
 #pragma omp critical
-    if (append_edges(&found, hits, count) != MIXKDE_OK)
-        abort();
+        if (append_edges(&found, hit, 1) != MIXKDE_OK)
+            abort();
+    }
 }
 
 static mixkde_status sieve(const kernel_run *run, const coded_points *coded, void *resident,
                            const sieve_request *request) {
     sieve_request own = *request;
-    if (!request->offers)
+    card_filter filter = {coded, request->tree};
+    if (!request->offers) {
         own.take = keep_hits;
+        own.user = &filter;
+    }
     found.count = 0;
     card_works = true;
     add_clocks(&on_card, -1);

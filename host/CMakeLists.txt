@@ -1,6 +1,9 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.c *.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/host/(cli/[^/]*|io/modules/[^/]*|r/src/[^/]*)$")
 add_library(mixkde_objects OBJECT ${library_sources})
+if(TARGET mixkde-cuda)
+  set_source_files_properties(devices/cublas.c PROPERTIES COMPILE_DEFINITIONS $<TARGET_PROPERTY:mixkde-cuda,MIXKDE_CUBLAS>)
+endif()
 
 find_path(MIXKDE_EIGEN Eigen/Core PATH_SUFFIXES eigen3)
 find_path(MIXKDE_SPECTRA Spectra/SymEigsSolver.h)

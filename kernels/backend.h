@@ -2,6 +2,7 @@
 #ifndef KERNELS_BACKEND_H
 #define KERNELS_BACKEND_H
 
+#include "kernels/draws.h"
 #include "kernels/formulas.h"
 #include "kernels/likelihood.h"
 #include "kernels/mixture.h"
@@ -16,16 +17,36 @@
 extern "C" {
 #endif
 
-enum { BACKEND_ABI = 7, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 400 };
+enum { BACKEND_ABI = 8, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES = 400 };
+
+/* Host memory that does not change while it is listed. A device may keep a copy, and then reads that in every pass. */
+typedef struct kept_range {
+    const char *start;
+    int64_t bytes;
+    void *copy;   /* the device's */
+    int64_t sent; /* the leading bytes that the copy has; threads read it at once */
+    struct kept_range *outer;
+} kept_range;
 
 typedef struct kernel_run {
     int32_t threads;
-    int32_t tile; /* for tests, points along a tile's side; 0 lets the back end choose */
-    void *device; /* from device_open */
+    int32_t tile;        /* for tests, points along a tile's side; 0 lets the back end choose */
+    void *const *device; /* where device_open leaves it. Threads may share it, and then take turns. */
     bool (*advance)(void *user, double fraction); /* calling thread only; false cancels */
     void *user;
     bool all_cards; /* however small the work */
+    kept_range *kept;
 } kernel_run;
+
+/* The outermost that holds all these bytes, or NULL. */
+static inline kept_range *kept_range_of(const kernel_run *run, const void *start, int64_t bytes) {
+    kept_range *found = NULL;
+    for (kept_range *range = run->kept; range; range = range->outer)
+        if ((uintptr_t)start >= (uintptr_t)range->start &&
+            (uintptr_t)start + (uintptr_t)bytes <= (uintptr_t)range->start + (uintptr_t)range->bytes)
+            found = range;
+    return found;
+}
 
 static inline mixkde_status run_advance(const kernel_run *run, double fraction) {
     return !run->advance || run->advance(run->user, fraction) ? MIXKDE_OK : MIXKDE_ERR_CANCELLED;
@@ -91,31 +112,31 @@ typedef struct exit_request {
 typedef struct centre_request {
     const double *centres; /* row-major */
     int32_t centre_count;
-    const int32_t *rows;
+    const int32_t *rows; /* NULL for the first `count` points */
     int32_t count;
     int32_t *nearest;       /* per entry of rows; the lowest centre on ties */
     double *first, *second; /* squared distances to the nearest two */
 } centre_request;
 
-/* Carries on from the centres before these. The point's coordinates lie `step` apart. */
-FORMULA void find_nearest_among(const centre_request *request, int64_t entry, const double *point, int64_t step,
-                                int32_t d, position_range centres) {
-    double first = centres.first ? request->first[entry] : INFINITY,
-           second = centres.first ? request->second[entry] : INFINITY;
-    for (int64_t c = centres.first; c < centres.first + centres.count; c++) {
-        const double squared = strided_distance(point, step, request->centres + c * d, 1, d);
-        if (squared < first)
-            request->nearest[entry] = (int32_t)c;
-        second = fmin(second, fmax(first, squared));
-        first = fmin(first, squared);
-    }
-    request->first[entry] = first;
-    request->second[entry] = second;
+/* The centres come in their order, after infinite lengths. */
+FORMULA void offer_centre(int32_t centre, double squared, int32_t *nearest, double *first, double *second) {
+    *nearest = squared < *first ? centre : *nearest;
+    *second = fmin(*second, fmax(*first, squared));
+    *first = fmin(*first, squared);
 }
 
-FORMULA void find_nearest_centres(const centre_request *request, int64_t entry, const double *point, int32_t d) {
-    const position_range all = {0, request->centre_count};
-    find_nearest_among(request, entry, point, 1, d, all);
+/* projected[point][a] is the sum, in order, of (x[k] - centre[k]) * scale * axes[k][a], kept within `farthest` of 0.
+ * The rows of `axes` are padded to a multiple of PRODUCT_COLUMNS. */
+typedef struct projection_request {
+    const double *centre, *axes;
+    double scale, farthest;
+    int32_t count;
+    double *projected;
+} projection_request;
+
+/* NaN goes to the lower end. */
+FORMULA double kept_within(double value, double farthest) {
+    return value > -farthest ? LESSER(value, farthest) : -farthest;
 }
 
 /* Bin b covers origin + width * [b, b + 1). Values outside all bins are skipped. */
@@ -126,8 +147,8 @@ typedef struct bin_request {
     int32_t bins;
 } bin_request;
 
-/* The moments of cells, under the weights that poisson_count gives the nodes for each key. Of a cell without width,
- * only the first moment counts. */
+/* The moments of cells, under the weights that poisson_count gives the nodes for each key. A cell is one thread's work
+ * on a device, so none should be long. */
 typedef struct resample_request {
     node_set nodes; /* without weights */
     const node_cell *cells;
@@ -136,9 +157,36 @@ typedef struct resample_request {
     int32_t key_count;
 } resample_request;
 
+/* The moments of node i at a weight of 1. Of a cell without width it adds only the first. */
+FORMULA void add_unit_moments(const node_set *nodes, node_cell cell, int64_t i, double *moments) {
+    if (cell_width(nodes, cell) > 0)
+        add_weighted_moments(nodes, cell, i, 1, moments);
+    else
+        moments[0]++;
+}
+
+/* The moments of one cell under one key. */
+FORMULA void resample_one_cell(const resample_request *request, int64_t key, int64_t c, double *moments) {
+    const node_cell cell = request->cells[c];
+    double sums[CELL_MOMENTS] = {0};
+    for (int64_t i = cell.begin; i < cell.end; i++) {
+        const double count = poisson_count(request->keys[key], i);
+        double own[CELL_MOMENTS] = {0};
+        add_unit_moments(&request->nodes, cell, i, own);
+        for (int order = 0; order < CELL_MOMENTS; order++)
+            sums[order] += count * own[order];
+    }
+    for (int order = 0; order < CELL_MOMENTS; order++)
+        moments[(key * request->cell_count + c) * CELL_MOMENTS + order] = sums[order];
+}
+
 /* product = left * right, with each sum taken in order. `right` and `product` are row-major, with `columns` a multiple
  * of PRODUCT_COLUMNS. */
 enum { PRODUCT_COLUMNS = 8 };
+FORMULA int32_t padded_axes(int32_t count) {
+    return (count + PRODUCT_COLUMNS - 1) / PRODUCT_COLUMNS * PRODUCT_COLUMNS;
+}
+
 typedef struct product_request {
     const double *left, *right;
     int64_t row_step, term_step; /* in `left` */
@@ -155,10 +203,12 @@ typedef struct backend {
     /* NULL on back ends without a device. The ranks of one machine share out its cards. `text` gets a description, or
      * the reason for failure. */
     mixkde_status (*device_open)(int32_t rank, int32_t ranks, void **device, char text[DEVICE_TEXT_BYTES]);
-    /* Of the last call; empty if that did not fail on the device. */
-    const char *(*device_failure)(const void *device);
+    /* Why the device first failed since the caller last emptied this. */
+    char *(*device_failure)(void *device);
     /* What the device has worked around, at a cost in time, since the caller last emptied this. */
     char *(*device_notice)(void *device);
+    /* Frees the copy of a kept_range. */
+    void (*device_forget)(void *copy);
     void (*device_close)(void *device);
 
     /* Stable and ascending. `payload` may be NULL. */
@@ -180,27 +230,24 @@ typedef struct backend {
     int32_t (*search_links)(point_search *search, const link_request *request);
     mixkde_status (*search_exits)(const kernel_run *run, point_search *search, const exit_request *request);
 
-    /* Keeps points where the next two slots and mixture_step read them. NULL on back ends that read host memory. */
-    mixkde_status (*points_upload)(const kernel_run *run, const point_set *points, void **resident);
-    void (*points_free)(void *resident);
     /* squared[c * n + row] for each of `count` row-major centres. */
-    mixkde_status (*distance_rows)(const kernel_run *run, const point_set *points, void *resident,
-                                   const double *centres, int32_t count, double *squared);
-    mixkde_status (*nearest_centres)(const kernel_run *run, const point_set *points, void *resident,
-                                     const centre_request *request);
+    mixkde_status (*distance_rows)(const kernel_run *run, const point_set *points, const double *centres, int32_t count,
+                                   double *squared);
+    mixkde_status (*nearest_centres)(const kernel_run *run, const point_set *points, const centre_request *request);
+    mixkde_status (*project)(const kernel_run *run, const point_set *points, const projection_request *request);
 
     /* One sum per target. */
     mixkde_status (*kernel_sums)(const kernel_run *run, const sum_request *request, double *sums);
     /* CELL_MOMENTS sums per cell, as add_cell_moments defines them. */
     mixkde_status (*cell_moments)(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
                                   double *moments);
-    /* Per bin, the sums of u^0 .. u^7 with the bin mapped to [-1/2, 1/2]. NULL where sorting first is better. */
+    /* Per bin, the sums of u^0 .. u^7 with the bin mapped to [-1/2, 1/2]. */
     mixkde_status (*bin_moments)(const kernel_run *run, const bin_request *request, double *moments);
-    /* Keys by cells by CELL_MOMENTS. NULL on back ends without a device. */
+    /* Keys by cells by CELL_MOMENTS. */
     mixkde_status (*resample_moments)(const kernel_run *run, const resample_request *request, double *moments);
 
     mixkde_status (*mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
-    /* These two are NULL on back ends with a device: sending the rows would take as long. */
+    /* NULL on back ends with a device: sending the factors would take as long. */
     mixkde_status (*multiply)(const kernel_run *run, const product_request *request);
     /* `total` gets the weighted sum of the log likelihoods. It is not finite if the numbers overflow. */
     mixkde_status (*likelihood_pass)(const kernel_run *run, const likelihood_request *request, double *total);

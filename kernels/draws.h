@@ -17,13 +17,26 @@ FORMULA double uniform_of(uint64_t bits) {
     return ((double)(int64_t)(bits >> 12) + 0.5) * 0x1p-52;
 }
 
-/* Of mean 1. */
-FORMULA int poisson_count(uint64_t key, int64_t row) {
-    const double scaled = uniform_of(mix_bits(key + (uint64_t)row * MIX_STEP)) * 2.718281828459045;
-    int count = (scaled > 1) + (scaled > 2) + (scaled > 2.5);
-    for (double term = 1.0 / 6, below = 2.5 + term; scaled > below && count < 20; below += term)
+/* Uniform up to e, which the terms 1 / k! of Poisson's law of mean 1 add up to. */
+FORMULA double poisson_draw(uint64_t key, int64_t row) {
+    return uniform_of(mix_bits(key + (uint64_t)row * MIX_STEP)) * 2.718281828459045;
+}
+
+/* Right for the draws up to LAST_SMALL_DRAW. */
+#define LAST_SMALL_DRAW (2.5 + 1.0 / 6)
+FORMULA int small_poisson_count(double draw) {
+    return (draw > 1) + (draw > 2) + (draw > 2.5);
+}
+
+FORMULA int poisson_count_of(double draw) {
+    int count = small_poisson_count(draw);
+    for (double term = 1.0 / 6, below = LAST_SMALL_DRAW; draw > below && count < 20; below += term)
         term /= ++count;
     return count;
+}
+
+FORMULA int poisson_count(uint64_t key, int64_t row) {
+    return poisson_count_of(poisson_draw(key, row));
 }
 
 #endif

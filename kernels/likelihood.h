@@ -3,8 +3,9 @@
 #ifndef KERNELS_LIKELIHOOD_H
 #define KERNELS_LIKELIHOOD_H
 
+#include "kernels/row_parts.h"
+
 #include <stdbool.h>
-#include <stdint.h>
 
 enum { LIKELIHOOD_DIMENSIONS = 12, MOST_LIKELIHOOD_BINS = 128 };
 
@@ -18,7 +19,7 @@ enum { SHAPE_CENTRE, SHAPE_SCALE, SHAPE_SKEW, SHAPE_LINKS };
 #define SKEW_KNEE 1.5
 #define CUSP_ROUNDING 1e-5
 
-static inline int32_t shape_number(int32_t d, int32_t vector, int32_t a) {
+FORMULA int32_t shape_number(int32_t d, int32_t vector, int32_t a) {
     return SHAPE_SCALARS + vector * d + a;
 }
 
@@ -42,16 +43,16 @@ typedef struct likelihood_rows {
 } likelihood_rows;
 
 /* A group's numbers but for its thresholds, which come last. */
-static inline int32_t leading_numbers(const likelihood_rows *rows) {
+FORMULA int32_t leading_numbers(const likelihood_rows *rows) {
     return rows->bins ? PROBIT_THRESHOLDS * rows->d : shape_number(rows->d, SHAPE_LINKS, rows->d * (rows->d - 1) / 2);
 }
 
-static inline int32_t numbers_per_group(const likelihood_rows *rows) {
+FORMULA int32_t numbers_per_group(const likelihood_rows *rows) {
     return leading_numbers(rows) + (rows->bins ? rows->bins + 1 : 0);
 }
 
 /* A row depends on only two thresholds: those of its edges. */
-static inline int32_t scores_per_group(const likelihood_rows *rows) {
+FORMULA int32_t scores_per_group(const likelihood_rows *rows) {
     return leading_numbers(rows) + (rows->bins ? 2 : 0);
 }
 
@@ -64,5 +65,32 @@ typedef struct likelihood_request {
     double *scores;      /* n by groups by scores_per_group: the derivatives of each row's log likelihood */
     double *memberships; /* n by groups */
 } likelihood_request;
+
+/* A smaller membership counts as 0. */
+#define NEGLIGIBLE_MEMBERSHIP 1e-12
+
+/* In rough nanoseconds. */
+static inline int64_t likelihood_work(const likelihood_rows *rows) {
+    return (int64_t)rows->n * rows->groups * (leading_numbers(rows) + 24) / 4;
+}
+
+/* The sums have the order of row_parts.h, but those of the thresholds follow a part's rows one by one. Many rows make
+ * many parts, since a card needs short sums. */
+static inline int likelihood_parts(const likelihood_rows *rows) {
+    enum { PART_BLOCKS = 128, MOST_LIKELIHOOD_PARTS = 2048 };
+    const int64_t blocks = row_blocks(rows->n);
+    return (int)GREATER(count_parts(blocks, likelihood_work(rows)),
+                        LESSER(blocks / PART_BLOCKS, (int64_t)MOST_LIKELIHOOD_PARTS));
+}
+
+/* Each group's exp(skew) for each coordinate. The host finds them, since a card's exp has other last bits. */
+static inline void find_skew_exponents(const likelihood_request *request, double *exponents) {
+    const likelihood_rows *rows = &request->rows;
+    const bool skewed = !rows->bins && request->parts & WITH_SKEW;
+    for (int64_t g = 0; g < rows->groups; g++)
+        for (int32_t a = 0; a < rows->d; a++)
+            exponents[g * rows->d + a] =
+                skewed ? exp(request->numbers[g * numbers_per_group(rows) + shape_number(rows->d, SHAPE_SKEW, a)]) : 1;
+}
 
 #endif

@@ -2,6 +2,8 @@
 #ifndef KERNELS_MATRIX_H
 #define KERNELS_MATRIX_H
 
+#include "kernels/formulas.h"
+
 #include <mixkde/matrix.h>
 #include <string.h>
 
@@ -19,7 +21,7 @@ static inline const void *matrix_row(const mixkde_matrix *matrix, int64_t row) {
 }
 
 /* No step makes a subnormal float, which would be slow, or 0 in a process that flushes them. */
-static inline float half_value(uint16_t half) {
+FORMULA float half_value(uint16_t half) {
     const uint32_t size = half & 0x7fffU, bits = (size << 13) + ((size >= 0x7c00 ? 224U : 112U) << 23);
     float value;
     memcpy(&value, &bits, sizeof value);
@@ -27,8 +29,8 @@ static inline float half_value(uint16_t half) {
     return half >> 15 ? -value : value;
 }
 
-static inline __attribute__((always_inline)) void read_values(const mixkde_matrix *matrix, int64_t row, int64_t first,
-                                                              int64_t count, double *__restrict to) {
+FORMULA __attribute__((always_inline)) void read_values(const mixkde_matrix *matrix, int64_t row, int64_t first,
+                                                        int64_t count, double *__restrict to) {
 #define READ_AS(type, value)                                                                                           \
     for (int64_t k = 0; k < count; k++) {                                                                              \
         const type held = ((const type *)matrix->values)[start + k];                                                   \
@@ -54,7 +56,7 @@ static inline __attribute__((always_inline)) void read_values(const mixkde_matri
 #undef READ_AS
 }
 
-static inline double matrix_value(const mixkde_matrix *matrix, int64_t row, int64_t column) {
+FORMULA double matrix_value(const mixkde_matrix *matrix, int64_t row, int64_t column) {
     double value;
     read_values(matrix, row, column, 1, &value);
     return value;

@@ -2,13 +2,13 @@
 #ifndef KERNELS_MIXTURE_H
 #define KERNELS_MIXTURE_H
 
-#include "kernels/formulas.h"
+#include "kernels/points.h"
 #include "kernels/row_parts.h"
 
 #include <stdbool.h>
 #include <string.h>
 
-enum { MIXTURE_DIMENSIONS = 24 };
+enum { MIXTURE_DIMENSIONS = 24, MOST_MIXTURE_SUMS = 2 + MIXTURE_DIMENSIONS * (MIXTURE_DIMENSIONS + 3) / 2 };
 
 /* A t density is factor * (1 + m / freedom)^-((freedom + d) / 2), with m the squared Mahalanobis distance. */
 typedef struct t_component {
@@ -34,12 +34,17 @@ typedef struct mixture_request {
     double *memberships; /* rows by components */
     int32_t *likeliest;  /* from 1; the lowest on ties */
     double *squared;     /* m, for the likeliest */
-    void *resident;      /* the n points of `stride` coordinates, from points_upload */
 } mixture_request;
 
 typedef struct mixture_totals {
     double log_density, greatest_membership;
 } mixture_totals;
+
+static inline point_set mixture_points(const mixture_request *request) {
+    const point_set points = {
+        NULL, request->n, request->d, 0, {matrix_of_doubles(request->x, request->stride), NULL, NULL, NULL}};
+    return points;
+}
 
 /* m is capped, and so is a density's fall below the nearest component's, so that nothing overflows or is subnormal. */
 #define LARGEST_MAHALANOBIS 1e30
@@ -94,18 +99,14 @@ static inline void add_block_totals(const mixture_request *request, block_totals
         0.5 * (request->freedom + request->d) * (log(block.closest.fraction) + M_LN2 * (double)block.closest.exponent);
 }
 
-/* `sums` is parts by components by mixture_sums by STRANDS. */
-static inline void collect_moments(const mixture_request *request, const double *sums, int parts) {
-    const int64_t part_sums = request->count * mixture_sums(request);
-    int64_t sum = 0;
-    for (t_moments *moments = request->moments; moments < request->moments + request->count; moments++) {
-        moments->members = total_of(sums, sum++, parts, part_sums);
-        moments->pull = total_of(sums, sum++, parts, part_sums);
-        for (int32_t a = 0; a < request->d; a++) {
-            moments->first[a] = total_of(sums, sum++, parts, part_sums);
-            for (int32_t b = request->diagonal ? a : 0; b <= a; b++)
-                moments->second[a][b] = total_of(sums, sum++, parts, part_sums);
-        }
+/* From one component's mixture_sums, each added over the parts and strands. */
+static inline void unpack_moments(const mixture_request *request, const double *sums, t_moments *moments) {
+    moments->members = *sums++;
+    moments->pull = *sums++;
+    for (int32_t a = 0; a < request->d; a++) {
+        moments->first[a] = *sums++;
+        for (int32_t b = request->diagonal ? a : 0; b <= a; b++)
+            moments->second[a][b] = *sums++;
     }
 }
 

@@ -2,6 +2,15 @@
 
 #include "kernels/macros.h"
 
+int64_t spanned_bytes(const point_set *points, const int32_t *rows, int64_t count) {
+    const viewed_rows view = view_of(points);
+    int64_t last = count - 1;
+    if (rows || view.rows)
+        for (int64_t i = last = 0; i < count; i++)
+            last = GREATER(last, viewed_row(&view, rows ? rows[i] : i));
+    return count ? (last * view.matrix.stride + points->d) * value_bytes(view.matrix.type) : 0;
+}
+
 void copy_point(const point_set *points, int64_t point, double *to) {
     const double *x = read_point(points, point, to);
     if (x != to)

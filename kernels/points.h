@@ -20,7 +20,7 @@ typedef struct row_length {
     double largest, inverse;
 } row_length;
 
-static inline double unit_coordinate(double value, row_length length) {
+FORMULA double unit_coordinate(double value, row_length length) {
     return value / length.largest * length.inverse;
 }
 
@@ -28,7 +28,7 @@ typedef struct column_moments {
     double unit, least, mean, sd; /* the last three in that unit, the mean relative to the least value */
 } column_moments;
 
-static inline double standard_coordinate(double value, const column_moments *column) {
+FORMULA double standard_coordinate(double value, const column_moments *column) {
     return (value * column->unit - column->least - column->mean) / column->sd;
 }
 
@@ -119,6 +119,9 @@ static inline double coordinate_of(const point_set *points, int64_t point, int32
         return standard_coordinate(value, &points->view.moments[k]);
     return points->view.lengths ? unit_coordinate(value, points->view.lengths[row]) : value;
 }
+
+/* From the start of their matrix to the end of the last of so many points: these, or with NULL the first. */
+int64_t spanned_bytes(const point_set *points, const int32_t *rows, int64_t count);
 
 void copy_point(const point_set *points, int64_t point, double *to);
 point_set point_range(const point_set *points, int64_t first, int32_t count);

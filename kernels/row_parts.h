@@ -19,7 +19,7 @@ static inline int count_parts(int64_t blocks, int64_t work) {
 }
 
 /* Of one sum, in an array of parts by `part_sums` by STRANDS. */
-static inline double total_of(const double *sums, int64_t sum, int parts, int64_t part_sums) {
+FORMULA double total_of(const double *sums, int64_t sum, int parts, int64_t part_sums) {
     double total = 0;
     for (int part = 0; part < parts; part++)
         for (int strand = 0; strand < STRANDS; strand++)

@@ -6,6 +6,7 @@
 #define KERNELS_SIEVE_H
 
 #include "kernels/formulas.h"
+#include "kernels/macros.h"
 
 #include <stdbool.h>
 #include <string.h>
@@ -47,6 +48,13 @@ FORMULA int64_t slots_for(int32_t count) {
     return ((int64_t)count + BLOCK_SLOTS - 1) / BLOCK_SLOTS * BLOCK_SLOTS;
 }
 
+static inline const code_block *block_at(const coded_points *coded, int32_t position) {
+    const code_block *block = coded->blocks;
+    for (int32_t count = coded->block_count; count > 1; count -= count / 2)
+        block += block[count / 2].first <= position ? count / 2 : 0;
+    return block;
+}
+
 FORMULA int64_t word_index(const coded_points *coded, int64_t slot, int64_t word) {
     return (slot / PANEL_SLOTS * coded->words + word) * PANEL_SLOTS + slot % PANEL_SLOTS;
 }
@@ -69,6 +77,35 @@ typedef struct point_pair {
     int32_t a, b;
     double squared;
 } point_pair;
+
+/* A component in one round of Borůvka's algorithm; host/geometry/sift/forest.h has the whole. */
+typedef struct forest_node {
+    point_pair chosen; /* the first edge that leaves it; infinitely long if none does */
+    int32_t parent;
+} forest_node;
+
+/* Of the longest edge on the path between two rows of one tree, whose nodes start with the rows. */
+FORMULA double longest_squared(const forest_node *nodes, int32_t a, int32_t b) {
+    double longest = 0;
+    for (; a != b; a = nodes[a].parent, b = nodes[b].parent)
+        longest = GREATER(longest, GREATER(nodes[a].chosen.squared, nodes[b].chosen.squared));
+    return longest;
+}
+
+/* Whether two points that are `slack` from ones at the first squared distance are surely beyond the second. The factor
+ * covers the rounding of the formula, for any d that fits in memory. */
+FORMULA bool is_beyond(double squared, double slack, double limit) {
+    const double length = (sqrt(limit) + slack) * (1 + 1e-6);
+    return squared > length * length;
+}
+
+/* A tree that bounds the pairs more tightly than their reach does. */
+typedef struct known_tree {
+    int32_t version; /* 0 without one. Within one, neither it nor the request's reach changes. */
+    int32_t node_count;
+    const forest_node *nodes;
+    const int32_t *row; /* of each position */
+} known_tree;
 
 /* A number below the first 32 bits of a squared length. So offers order like their lengths, but for near ties. */
 FORMULA uint64_t offer_of(double squared, uint32_t number) {
@@ -93,8 +130,9 @@ typedef struct sieve_request {
      * own number. A back end without threads passes NO_THREAD. */
     void (*take)(void *user, int thread, const point_pair *hits, int32_t count);
     void *user;
-    bool *disproved;       /* is set if it fails for a wrong answer of its own, which puts its earlier hits in doubt */
-    int32_t reach_version; /* above 0, `reach` is the same as in the last call on these codes with this number */
+    bool *disproved; /* is set if it fails for a wrong answer of its own, which puts its earlier hits in doubt */
+    /* A device may leave out a hit that is_beyond the longest edge on its path here, with the margin for its slack. */
+    known_tree tree;
     /* If set, `take` does nothing but lower each position's offer to the offer_of a hit and its other end. A device
      * does that in its place, and keeps the hits to itself. */
     uint64_t *offers;

@@ -58,6 +58,10 @@ bool on_cuda(void) {
     return name && strcmp(name, "cuda") == 0;
 }
 
+const backend *engine_of(const job_state *job) {
+    return job->gpu->table ? job->gpu->table : job->cpu;
+}
+
 mixkde_options *options_from(const char *settings) {
     mixkde_options *options = NEW(mixkde_options, 1);
     mixkde_options_init(options, sizeof *options);

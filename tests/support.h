@@ -4,6 +4,7 @@
 
 #include "host/api/call.h"
 #include "host/base/random.h"
+#include "host/devices/passes.h"
 
 #include <criterion/criterion.h>
 #include <mixkde/mixkde.h>
@@ -39,6 +40,8 @@ mixkde_options *options_from(const char *settings);
 /* With tiles small enough that test inputs cross their borders. Skips the test if the back end cannot run here. */
 job_state *test_job(const char *settings);
 bool on_cuda(void);
+/* The table of the back end under test. */
+const backend *engine_of(const job_state *job);
 
 /* Moves the library's clock, which the linker sends to clock.c, so that nothing rests on real time. */
 void skip_seconds(int seconds);

@@ -51,8 +51,7 @@ static mixture_request step_on(const backend *engine, kernel_run run, bool diago
                                      NEW(t_moments, COUNT),
                                      NEW(double, N *COUNT),
                                      NEW(int32_t, N),
-                                     NEW(double, N),
-                                     NULL};
+                                     NEW(double, N)};
     OK(engine->mixture_step(&run, &request, totals));
     return request;
 }
@@ -107,7 +106,7 @@ static double *model_numbers(const likelihood_rows *rows, unsigned parts) {
     return all;
 }
 
-static likelihood_request pass_on(const backend *engine, int threads, bool response, unsigned parts, double *total) {
+static likelihood_request pass_on(const backend *engine, kernel_run run, bool response, unsigned parts, double *total) {
     likelihood_rows rows = {.n = PASS_ROWS,
                             .d = PASS_D,
                             .groups = PASS_GROUPS,
@@ -131,7 +130,7 @@ static likelihood_request pass_on(const backend *engine, int threads, bool respo
                                         NEW(double, PASS_GROUPS *numbers_per_group(&rows)),
                                         NEW(double, PASS_ROWS *PASS_GROUPS *scores_per_group(&rows)),
                                         NEW(double, PASS_ROWS *PASS_GROUPS)};
-    OK(engine->likelihood_pass(&(kernel_run){.threads = threads}, &request, total));
+    OK(engine->likelihood_pass(&run, &request, total));
     return request;
 }
 
@@ -141,8 +140,9 @@ Test(algebra, likelihoods_are_the_reference_and_have_the_same_bits_everywhere) {
         const bool response = kind >= 8;
         const unsigned parts = response ? (kind - 8) * WITH_BENDS : kind;
         double plain_total = 0, total = 0, other_total = 0;
-        const likelihood_request plain = pass_on(&reference_backend, 1, response, parts, &plain_total),
-                                 got = pass_on(cpu_backend(0), 1, response, parts, &total);
+        const likelihood_request plain = pass_on(&reference_backend, (kernel_run){.threads = 1}, response, parts,
+                                                 &plain_total),
+                                 got = pass_on(cpu_backend(0), (kernel_run){.threads = 1}, response, parts, &total);
         const size_t numbers = (size_t)PASS_GROUPS * numbers_per_group(&got.rows);
         NEAR(total / plain_total, 1, 1e-7);
         for (int i = 0; i < PASS_ROWS * PASS_GROUPS; i++)
@@ -152,27 +152,43 @@ Test(algebra, likelihoods_are_the_reference_and_have_the_same_bits_everywhere) {
         for (size_t k = 0; k < numbers; k++)
             NEAR(got.gradient[k], plain.gradient[k], 1e-6 * PASS_ROWS);
         for (int variant = 0; cpu_backend(variant); variant++) {
-            cr_assert_arr_eq(pass_on(cpu_backend(variant), 3, response, parts, &other_total).gradient, got.gradient,
-                             numbers * sizeof(double));
+            cr_assert_arr_eq(
+                pass_on(cpu_backend(variant), (kernel_run){.threads = 3}, response, parts, &other_total).gradient,
+                got.gradient, numbers * sizeof(double));
             cr_assert_eq(other_total, total);
         }
     }
 }
 
-SUITE(device_mixture);
-
-Test(device_mixture, has_the_bits_of_the_cpu) {
+Test(device_passes, a_mixture_has_the_bits_of_the_cpu) {
     job_state *job = test_job("");
-    cr_assert_neq(job->backend, job->cpu);
+    cr_assert_neq(engine_of(job), job->cpu);
     for (int trial = 0; trial < 4; trial++) {
         mixture_totals wanted_totals, totals;
         job->run.tile = trial / 2 ? 0 : 700;
         const mixture_request wanted = step_on(job->cpu, job->run, trial % 2, &wanted_totals),
-                              got = step_on(job->backend, job->run, trial % 2, &totals);
+                              got = step_on(engine_of(job), job->run, trial % 2, &totals);
         cr_assert_arr_eq(got.moments, wanted.moments, sizeof(t_moments) * COUNT);
         cr_assert_arr_eq(got.memberships, wanted.memberships, sizeof(double) * N * COUNT);
         cr_assert_arr_eq(got.likeliest, wanted.likeliest, sizeof(int32_t) * N);
         cr_assert_arr_eq(got.squared, wanted.squared, sizeof(double) * N);
         cr_assert_arr_eq(&totals, &wanted_totals, sizeof totals);
+    }
+}
+
+Test(device_passes, a_likelihood_has_the_bits_of_the_cpu) {
+    job_state *job = test_job("");
+    for (unsigned kind = 0; kind < 10; kind++) {
+        const bool response = kind >= 8;
+        const unsigned parts = response ? (kind - 8) * WITH_BENDS : kind;
+        double wanted_total = 0, total = 0;
+        job->run.tile = kind % 3 ? 0 : 700;
+        const likelihood_request wanted = pass_on(job->cpu, job->run, response, parts, &wanted_total),
+                                 got = pass_on(engine_of(job), job->run, response, parts, &total);
+        const size_t each = sizeof(double) * PASS_GROUPS;
+        cr_assert_eq(total, wanted_total);
+        cr_assert_arr_eq(got.gradient, wanted.gradient, each * numbers_per_group(&got.rows));
+        cr_assert_arr_eq(got.memberships, wanted.memberships, each * PASS_ROWS);
+        cr_assert_arr_eq(got.scores, wanted.scores, each * PASS_ROWS * scores_per_group(&got.rows));
     }
 }

@@ -1,6 +1,5 @@
 /* Emulated cards that are small, many or faulty. tests/emulation/settings.h has their variables. */
 #include "host/geometry/cuts.h"
-#include "host/geometry/resident.h"
 #include "host/geometry/search.h"
 #include "tests/shapes.h"
 #include "tests/support.h"
@@ -13,6 +12,7 @@
 #define WITH_DRIVER "LD_LIBRARY_PATH=" MIXKDE_BINARY_DIR "/driver "
 #define COUNTED "MIXKDE_EMULATE_COUNTS=counts.json "
 #define MAKE_BLOBS "mixkde simulate blobs --n 2600 --dim 80 --groups 4 --separation 5 --out in.npy"
+#define FIT "mixkde fit in.npy --x 1:26 --y 27 --groups 2 --memberships "
 #define TREE "mixkde cluster in.npy --x 1:80 --groups 4 --method single --tree "
 
 static double count_of(const char *name) {
@@ -27,7 +27,7 @@ static double *linkage_of(job_state *job, const point_set *points, mixkde_status
     spanning_tree tree;
     job_state on_cpu = *job;
     double *linkage = NEW(double, 4 * (int64_t)points->n);
-    on_cpu.backend = job->cpu;
+    on_cpu.forced = job->cpu;
     *status = build_tree(job, &test_pool, points, SEARCH_PRODUCTS, &tree);
     if (*status == MIXKDE_OK)
         OK(tree_linkage(&on_cpu, &tree, 1, linkage));
@@ -42,34 +42,35 @@ static const notice_list *check_tree(job_state *job, const point_set *points) {
     const double *got = linkage_of(job, points, &status);
     OK(status);
     cr_assert_arr_eq(got, wanted, 4 * sizeof(double) * (size_t)points->n);
+    gpu_report(job);
     return job->notices;
 }
 
 SUITE(cards);
 
 Test(cards, codes_that_do_not_fit_are_streamed) {
+    setenv("MIXKDE_EMULATE_MEMORY", "700000", 1); /* less than the codes */
     job_state *job = test_job("");
     const point_set points = make_points(job, NORMAL, 1100, 700).points;
     job->run.tile = 32;
-    setenv("MIXKDE_EMULATE_MEMORY", "700000", 1); /* less than the codes */
     cr_assert_eq(check_tree(job, &points)->count, 0);
 }
 
 Test(cards, points_that_do_not_fit_are_streamed) {
     enum { N = 900, D = 50, CENTRES = 7, ASKED = 300 };
+    setenv("MIXKDE_EMULATE_MEMORY", "100000", 1);
     job_state *job = test_job("");
     const point_set points = make_points(job, OFFSET, N, D).points;
     int32_t rows[ASKED];
     const centre_request request = {points.x,           CENTRES,           rows, ASKED, NEW(int32_t, ASKED),
                                     NEW(double, ASKED), NEW(double, ASKED)};
     double *squared = NEW(double, N *CENTRES);
-    SCOPED_RESIDENT(resident, job, &points);
-    setenv("MIXKDE_EMULATE_MEMORY", "100000", 1);
+    SCOPED_KEPT(kept, job);
+    keep_points(&kept, &points);
     for (int i = 0; i < ASKED; i++)
         rows[i] = i * 7 % N;
-    OK(resident_open(&resident));
-    OK(resident_distances(&resident, points.x, CENTRES, squared));
-    OK(resident_nearest(&resident, &request));
+    OK(run_distance_rows(job, &points, points.x, CENTRES, squared));
+    OK(run_nearest_centres(job, &points, &request));
     for (int32_t i = 0; i < N * CENTRES; i++)
         NEAR(squared[i], edge_between(&points, i / N, i % N).squared, 0);
     for (int i = 0; i < ASKED; i++) {
@@ -97,7 +98,7 @@ Test(cards, one_cards_notice_does_not_hide_anothers) {
     const point_set points = make_points(test_job(""), NORMAL, 900, 70).points;
     setenv("MIXKDE_EMULATE_FAULT", "image", 1);
     job_state *job = test_job("");
-    write_message(job->gpu->device_notice(job->run.device), DEVICE_TEXT_BYTES, "an earlier one");
+    write_message(engine_of(job)->device_notice(job->gpu->device), DEVICE_TEXT_BYTES, "an earlier one");
     MENTIONS(check_tree(job, &points)->items[0].text, "an earlier one; device 2 was left out");
 }
 
@@ -154,14 +155,61 @@ Test(cards, resamples_cost_no_uploads_and_give_the_bands_of_the_cpu) {
     cr_assert_lt(count_of("bytes_uploaded"), 10 * 8 * 20000);
 }
 
+Test(cards, a_small_job_sends_nothing_even_if_the_gpu_is_asked_for) {
+    SHELL(0, "env -u MIXKDE_GPU " COUNTED "mixkde fit " PENGUINS
+             " --x 3:5 --y 6 --groups 3 --bands 0.9 --backend cuda --out r");
+    cr_assert_eq(count_of("bytes_uploaded"), 0);
+    MENTIONS(read_file("r/summary.json"), "\"backend\": \"cuda-emulated\"");
+}
+
+Test(cards, a_table_crosses_the_bus_once_in_its_own_type) {
+    enum { N = 3000, D = 400 };
+    float *values = NEW(float, N *D);
+    const double *normal = normal_values(1, (int64_t)N * D);
+    for (int i = 0; i < N * D; i++)
+        values[i] = (float)normal[i] + (float)(i / D % 3);
+    FILE *file = fopen("in.npy", "wb");
+    fwrite("\x93NUMPY\1\0\x76", 1, 10, file);
+    fprintf(file, "%-117s\n", "{'descr': '<f4', 'fortran_order': False, 'shape': (3000, 400), }");
+    cr_assert(fwrite(values, sizeof *values, (size_t)N * D, file) == (size_t)N * D && fclose(file) == 0);
+    SHELL(0, "MIXKDE_EMULATE_ORDER=forward " COUNTED
+             "mixkde cluster in.npy --x 1:400 --groups 3 --method kmeans --restarts 2 --standardize --backend cuda");
+    cr_assert_gt(count_of("launches"), 20);
+    cr_assert_lt(count_of("bytes_uploaded"), 1.2 * sizeof *values * N * D);
+}
+
+Test(cards, the_hits_that_the_tree_rules_out_stay_on_the_card) {
+    SHELL(0, "mixkde simulate blobs --n 6000 --dim 80 --groups 12 --separation 12 --out in.npy && "
+             "MIXKDE_EMULATE_ORDER=forward " COUNTED TREE "--backend cuda");
+    cr_assert_lt(count_of("bytes_downloaded"), 6000 * 30 * sizeof(point_pair));
+}
+
+/* The card opens in the background, and each kind of pass has its trial, which the emulation loses. */
+Test(cards, a_large_default_fit_tries_the_card_unasked) {
+    SHELL(0, "mixkde simulate blobs --n 7000 --dim 26 --groups 130 --separation 12 --out in.npy && "
+             "env -u MIXKDE_GPU MIXKDE_EMULATE_ORDER=forward " WITH_DRIVER
+             "mixkde cluster in.npy --x 1:26 --groups 130 --threads 1 --out r");
+    MENTIONS(read_file("r/summary.json"),
+             "\"code\": \"gpu-trial-lost\", \"severity\": \"note\", \"subject\": \"mixture\"");
+    LACKS(read_file("r/summary.json"), "gpu-lost");
+}
+
+Test(cards, the_summary_says_which_stages_ran_where) {
+    static const char *const stages[] = {"distances", "projection", "mixture", "likelihood"};
+    SHELL(0, "mixkde simulate blobs --n 400 --dim 26 --separation 4.5 --out in.npy && " WITH_DRIVER FIT "--out r");
+    for (int i = 0; i < COUNT_OF(stages); i++) {
+        const char *line = strstr(read_file("r/summary.json"), TEXT("{\"stage\": \"%s\"", stages[i]));
+        cr_assert(line && strtod(strstr(line, "gpu_share") + strlen("gpu_share\":"), NULL) > 0, "%s", stages[i]);
+    }
+    MENTIONS(read_file("r/summary.json"), "{\"stage\": \"densities\", \"backend\": \"cpu\", \"gpu_share\": 0}");
+}
+
 SUITE(card_faults);
 
 /* As if the card had won its trial. */
 static job_state *job_on_auto(void) {
     job_state *job = test_job("");
-    setenv("MIXKDE_GPU", "always", 1);
     job->options.backend = MIXKDE_BACKEND_AUTO;
-    job->backend = job->cpu;
     return job;
 }
 
@@ -173,8 +221,8 @@ Test(card_faults, auto_gets_the_same_tree_whenever_the_card_fails) {
             job_state *job = job_on_auto();
             setenv("MIXKDE_EMULATE_FAULT", TEXT("%s:%d", kind ? "launch" : "memory", occasion), 1);
             const notice_list *warnings = check_tree(job, &points);
-            cr_assert_eq(job->gpu_used, !warnings->count);
-            if (job->gpu_used) {
+            cr_assert_str_eq(backend_name(job), warnings->count ? "cpu" : "cuda-emulated");
+            if (!warnings->count) {
                 cr_assert_gt(occasion, 20);
                 break;
             }
@@ -193,6 +241,7 @@ Test(card_faults, auto_gets_the_same_neighbours) {
     setenv("MIXKDE_EMULATE_FAULT", "memory:8", 1);
     OK(find_neighbours(job, &test_pool, &points, 5, &got));
     cr_assert_arr_eq(got.row, wanted.row, sizeof *got.row * 400 * 5);
+    gpu_report(job);
     MENTIONS(job->notices->items[0].text, "out of memory");
 }
 
@@ -235,9 +284,9 @@ Test(card_faults, the_host_finds_out_a_sieve_that_lies) {
     for (int trial = 0; trial < 2; trial++) {
         job_state *job = job_on_auto();
         backend *lying = NEW(backend, 1);
-        *lying = *(honest = job->gpu);
+        *lying = *(honest = engine_of(job));
         lying->sieve = lying_sieve;
-        job->gpu = lying;
+        job->gpu->table = lying;
         hides_pairs = trial;
         MENTIONS(check_tree(job, &points)->items[0].text, hides_pairs ? "missed pairs" : "broke its bound");
     }
@@ -255,9 +304,9 @@ Test(card_faults, no_checkpoint_keeps_the_work_of_a_sieve_that_lied) {
     const point_set points = make_points(job, NORMAL, 600, 70).points;
     backend *lying = NEW(backend, 1);
     mixkde_status status = MIXKDE_OK;
-    *lying = *(honest = job->gpu);
+    *lying = *(honest = engine_of(job));
     lying->sieve = sieve_that_lies_late;
-    job->backend = job->gpu = lying;
+    job->gpu->table = lying;
     job->options.checkpoint = "saved";
     hides_pairs = true;
     linkage_of(job, &points, &status);
@@ -283,13 +332,13 @@ Test(card_faults, wrong_products_on_any_card_undo_the_pass) {
         const point_set points = make_points(job, NORMAL, 900, 70).points;
         backend *erring = NEW(backend, 1);
         mixkde_status status = MIXKDE_OK;
-        *erring = *(honest = job->gpu);
+        *erring = *(honest = engine_of(job));
         erring->sieve = sieve_that_errs_late;
-        job->backend = job->gpu = erring;
+        job->gpu->table = erring;
         job->options.checkpoint = "saved";
         linkage_of(job, &points, &status);
         cr_assert_eq(status, MIXKDE_ERR_DEVICE);
-        MENTIONS(honest->device_failure(job->run.device), TEXT("wrong products on device %d", cards - 1));
+        MENTIONS(honest->device_failure(job->gpu->device), TEXT("wrong products on device %d", cards - 1));
         cr_assert_neq(access("saved", F_OK), 0);
     }
 }
@@ -301,15 +350,18 @@ Test(card_faults, without_integer_products_the_tree_is_the_same) {
     MENTIONS(check_tree(job, &points)->items[0].text, "does not multiply bytes");
 }
 
-Test(card_faults, an_old_failure_is_not_blamed) {
-    job_state *job = test_job("");
-    double keys[] = {2, 1};
-    setenv("MIXKDE_EMULATE_FAULT", "memory", 1);
-    cr_assert_eq(job->gpu->sort(&job->run, keys, NULL, 2), MIXKDE_ERR_MEMORY);
-    MENTIONS(job->gpu->device_failure(job->run.device), "out of memory");
-    unsetenv("MIXKDE_EMULATE_FAULT");
-    OK(job->gpu->sort(&job->run, keys, NULL, 2));
-    cr_assert_str_empty(job->gpu->device_failure(job->run.device));
+/* Every kind of pass that the default sends fails at some occasion. */
+Test(card_faults, the_default_gets_the_same_fit_whenever_the_card_fails) {
+    SHELL(0, "mixkde simulate blobs --n 400 --dim 26 --separation 4.5 --out in.npy && " FIT "--backend cpu --out cpu");
+    for (int occasion = 1;; occasion *= 3) {
+        SHELL(0, WITH_DRIVER "MIXKDE_EMULATE_FAULT=%s:%d " FIT "--out r", occasion % 2 ? "launch" : "memory", occasion);
+        SHELL(0, "cmp r/memberships.csv cpu/memberships.csv && cmp r/densities.csv cpu/densities.csv");
+        if (!strstr(read_file("r/summary.json"), "gpu-lost")) {
+            cr_assert_gt(occasion, 1000);
+            break;
+        }
+        occasion++;
+    }
 }
 
 Test(card_faults, a_card_that_cannot_be_used_shows) {
@@ -343,7 +395,7 @@ Test(card_ranks, a_rank_whose_card_fails_uses_its_cpu) {
 
 Test(card_ranks, each_starts_only_its_own_card) {
     need_ranks();
-    SHELL(0, MAKE_BLOBS " && MIXKDE_EMULATE_CARDS=2 " MPIRUN " -n 1 " TREE
+    SHELL(0, MAKE_BLOBS " && MIXKDE_GPU=always MIXKDE_EMULATE_CARDS=2 " MPIRUN " -n 1 " TREE
                         "--backend cuda --out r : -n 1 env " COUNTED TREE "--backend cuda --out r");
     cr_assert_gt(count_of("blocks_on_other_cards"), 2);
     cr_assert_eq(count_of("contexts"), 1);

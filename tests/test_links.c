@@ -78,7 +78,7 @@ Test(simulated_walk, holds_every_edge_with_sixteen_lanes) {
     job_state *job = test_job("");
     backend wide = *job->cpu;
     wide.search_links = tree_links_simulated;
-    job->backend = job->cpu = &wide;
+    job->cpu = &wide;
     check_every_shape(job);
 }
 #else

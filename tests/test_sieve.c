@@ -121,7 +121,7 @@ static void check_sieves(job_state *job, const backend *engine) {
 
 Test(sieve, lets_through_every_near_pair_once) {
     job_state *job = test_job("threads=2");
-    check_sieves(job, job->backend);
+    check_sieves(job, engine_of(job));
 }
 
 #ifdef WITH_SIMDE
@@ -181,7 +181,7 @@ Test(sieve, a_forest_is_minimal_and_knows_the_longest_edge_of_each_path) {
                 const int32_t other = set[row] == first ? edge->b : edge->a;
                 const tree_edge longest = longest_between(&forest, row, other);
                 NEAR(row_pair(NULL, longest.a, longest.b) == wanted, 1, 0);
-                NEAR(longest_squared(&forest, other, row), edge->squared, 0);
+                NEAR(longest_squared(forest.nodes, other, row), edge->squared, 0);
                 set[row] = first;
             }
         }
@@ -204,7 +204,7 @@ static void check_tree(job_state *job, const sift_input *input) {
 Test(sieve, a_sketch_stretches_no_distance_and_gives_the_same_tree) {
     job_state *job = test_job("");
     for (shape kind = 0; kind < SHAPES; kind++) {
-        sift_input input = {.engine = job->backend, .points = make_points(job, kind, 150, 40 + (int32_t)kind).points};
+        sift_input input = {.engine = engine_of(job), .points = make_points(job, kind, 150, 40 + (int32_t)kind).points};
         const point_sketch *sketch = &input.sketch;
         OK(make_sketch(job, &test_pool, &input.points, 8 + 8 * ((int32_t)kind % 3), &input.sketch));
         cr_assert(sketch->slack, "shape %d", kind);
@@ -244,14 +244,14 @@ static void counting_measure(const point_set *points, point_pair *pairs, int64_t
     counted->measure_pairs(points, pairs, count);
 }
 
-static void count_work(shape kind, int32_t n, int32_t d) {
+static void tally_work(shape kind, int32_t n, int32_t d) {
     job_state *job = test_job("threads=2");
     if (on_cuda())
         cr_skip_test("the host decides the work, and the emulation is slow");
     backend counting = *(counted = job->cpu);
     counting.sieve = counting_sieve;
     counting.measure_pairs = counting_measure;
-    job->cpu = job->backend = &counting;
+    job->cpu = &counting;
     sieved_pairs = fine_pairs = measured_pairs = 0;
     const point_set points = make_points(job, kind, n, d).points;
     check_tree(job, &(sift_input){&counting, points, {points, NULL}});
@@ -261,14 +261,14 @@ Test(sieve, takes_one_pass_and_settles_few_pairs_however_the_points_cluster) {
     enum { N = 3000 };
     static const shape kinds[] = {NORMAL, BLOBS, FAR_CLUMPS, MANY_CLUMPS, LINE, SPARSE, NESTED};
     for (int i = 0; i < COUNT_OF(kinds); i++) {
-        count_work(kinds[i], N, kinds[i] == SPARSE ? 100 : 32); /* without duplicates, which are set aside earlier */
+        tally_work(kinds[i], N, kinds[i] == SPARSE ? 100 : 32); /* without duplicates, which are set aside earlier */
         cr_assert_leq(sieved_pairs + fine_pairs, 1.35 * N * N / 2, "shape %d", kinds[i]);
         cr_assert_leq(measured_pairs, (int64_t)60 * N, "shape %d: %ld", kinds[i], (long)measured_pairs);
     }
 }
 
 Test(sieve, turns_to_fine_codes_where_distances_are_all_alike) {
-    count_work(NORMAL, 700, 5000);
+    tally_work(NORMAL, 700, 5000);
     cr_assert_gt(fine_pairs, 700 * 700 / 4);
     cr_assert_lt(measured_pairs, 700 * 700 / 6);
 }

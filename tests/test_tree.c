@@ -1,6 +1,5 @@
 /* The tree and the searches under it, against plain loops written here. It runs on every back end. */
 #include "host/geometry/cuts.h"
-#include "host/geometry/resident.h"
 #include "host/geometry/search.h"
 #include "tests/shapes.h"
 #include "tests/support.h"
@@ -113,9 +112,7 @@ Test(tree, distance_rows_are_the_formula_bit_for_bit) {
     for (int32_t d = 1; d < 40; d += 6) {
         const point_set points = make_points(job, OFFSET, N, d).points;
         double *squared = NEW(double, N *ROWS + 1);
-        SCOPED_RESIDENT(resident, job, &points);
-        OK(resident_open(&resident));
-        OK(resident_distances(&resident, points.x, ROWS, squared));
+        OK(run_distance_rows(job, &points, points.x, ROWS, squared));
         for (int32_t i = 0; i < N * ROWS; i++)
             NEAR(squared[i], edge_between(&points, i / N, i % N).squared, 0);
         NEAR(squared[(int64_t)N * ROWS], 0, 0);
@@ -136,7 +133,7 @@ Test(tree, sort_is_stable_on_any_spread) {
         int32_t *rows = NEW(int32_t, n);
         for (int32_t row = 0; row < n; row++)
             rows[row] = row;
-        OK(job->backend->sort(&job->run, keys, rows, n));
+        OK(run_sort(job, keys, rows, n));
         for (int32_t i = 1; i < n; i++)
             NEAR(keys[i] == x[rows[i]] && (keys[i - 1] < keys[i] || (keys[i - 1] == keys[i] && rows[i - 1] < rows[i])),
                  1, 0);
@@ -164,11 +161,11 @@ Test(tree, public_functions_match_a_worked_example) {
 }
 
 Test(tree, tiles_shrink_to_a_small_device) {
+    setenv("MIXKDE_EMULATE_MEMORY", "1500000", 1); /* less than the matrix */
     job_state *job = test_job("");
-    if (strcmp(job->backend->name, "cuda-emulated") != 0)
+    if (strcmp(engine_of(job)->name, "cuda-emulated") != 0)
         cr_skip_test("only the emulated device can be made small");
     job->run.tile = 0;
-    setenv("MIXKDE_EMULATE_MEMORY", "1500000", 1); /* less than the matrix */
     check_neighbours(job, BLOBS, 900, 8);
     setenv("MIXKDE_EMULATE_MEMORY", "20000", 1);
     mixkde_tree *tree = NULL;

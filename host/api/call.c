@@ -40,19 +40,14 @@ mixkde_status job_start(job_state *job, const mixkde_options *options, mixkde_er
                             .advance = job_advance,
                             .user = job};
     TRY(choose_cpu(job));
-    job->backend = job->cpu;
-    if (job->options.backend != MIXKDE_BACKEND_CUDA)
+    TRY(gpu_start(job));
+    if (job->options.backend != MIXKDE_BACKEND_CUDA || gpu_open(job))
         return MIXKDE_OK;
-    char text[DEVICE_TEXT_BYTES];
     char rank[32] = "";
     if (job->options.team)
         write_message(rank, sizeof rank, " on rank %d", job->options.team->rank);
-    if (gpu_open(job, text) != MIXKDE_OK)
-        return FAIL(job, MIXKDE_ERR_DEVICE,
-                    "the CUDA back end cannot be used%s: %s. Use {backend=cpu} or {backend=auto}", rank, text);
-    job->backend = job->gpu;
-    job->gpu_used = true;
-    return MIXKDE_OK;
+    return FAIL(job, MIXKDE_ERR_DEVICE, "the CUDA back end cannot be used%s: %s. Use {backend=cpu} or {backend=auto}",
+                rank, job->gpu->text);
 }
 
 mixkde_status job_finish(job_state *job, mixkde_status status) {
@@ -69,8 +64,6 @@ mixkde_status job_finish(job_state *job, mixkde_status status) {
             set_message(job->error, "out of memory while %s; free some memory, or use fewer rows or columns",
                         job->stage);
     }
-    if (job->gpu)
-        job->gpu->device_close(job->run.device);
-    job->gpu = NULL;
+    gpu_finish(job);
     return status;
 }

@@ -27,7 +27,7 @@ static mixkde_status run_check(job_state *job, const backend *engine, int check,
         return status;
     char notice[DEVICE_TEXT_BYTES];
     gpu_take_notice(job, notice);
-    const char *fault = engine == job->gpu ? gpu_failure(job) : "";
+    char none[1] = "", *fault = is_gpu(engine) ? engine->device_failure(job->gpu->device) : none;
     error.message[strcspn(error.message, ";")] = '\0'; /* its advice is to run this */
     device.check = outcome.name;
     device.difference = status == MIXKDE_OK ? outcome.difference : NAN;
@@ -40,12 +40,13 @@ static mixkde_status run_check(job_state *job, const backend *engine, int check,
     device.cpu_seconds = outcome.cpu_seconds;
     tour->all_passed = tour->all_passed && device.passed;
     tour->visit(tour->user, &device);
+    *fault = '\0'; /* the next check has its own */
     return MIXKDE_OK;
 }
 
 /* Without an engine, it cannot be used. */
 static mixkde_status visit_backend(job_state *job, const backend *engine, const char *detail, device_tour *tour) {
-    const bool on_device = engine == job->gpu,
+    const bool on_device = !engine || is_gpu(engine),
                tested = tour->test && engine && tour->wanted != (on_device ? MIXKDE_BACKEND_CPU : MIXKDE_BACKEND_CUDA);
     const mixkde_device device = {.backend = engine ? engine->name : "cuda",
                                   .variant = engine ? engine->variant : "gpu",
@@ -68,11 +69,12 @@ static mixkde_status visit_all(job_state *job, device_tour *tour) {
             append_message(text, sizeof text, ", ", "the default; %s", machine);
         TRY(visit_backend(job, cpu_backend(index), text, tour));
     }
-    gpu_open(job, text);
-    TRY(visit_backend(job, job->gpu, text, tour));
-    if (!job->gpu && tour->test &&
+    const backend *gpu = gpu_open(job);
+    TRY(visit_backend(job, gpu, job->gpu->text, tour));
+    if (!gpu && tour->test &&
         (tour->wanted == MIXKDE_BACKEND_CUDA || (tour->wanted == MIXKDE_BACKEND_AUTO && gpu_is_present())))
-        return FAIL(job, MIXKDE_ERR_DEVICE, "the GPU was not tested: %s. --backend cpu tests the CPU alone", text);
+        return FAIL(job, MIXKDE_ERR_DEVICE, "the GPU was not tested: %s. --backend cpu tests the CPU alone",
+                    job->gpu->text);
     return tour->all_passed
                ? MIXKDE_OK
                : FAIL(job, MIXKDE_ERR_DEVICE, "a back end failed a check; please put this table in a bug report");

@@ -1,8 +1,8 @@
 /* Streams the distance matrix to a file, a band of rows at a time. */
 #include "host/api/call.h"
+#include "host/devices/passes.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/points.h"
-#include "host/geometry/resident.h"
 #include "host/io/npy.h"
 #include "host/io/output/outputs.h"
 
@@ -35,8 +35,8 @@ static mixkde_status write_distances(job_state *job, const covariate_request *re
         *dropped = request->given.rows - n;
     TRY(outputs_add_alone(&outputs, path, (lone_kind){is_distance_matrix, false}, &sink));
     TRY(require_space(job, sink, 8.0 * (double)n * (double)n, "the distance matrix"));
-    SCOPED_RESIDENT(resident, job, &set.points);
-    TRY(resident_open(&resident));
+    SCOPED_KEPT(kept, job);
+    keep_points(&kept, &set.points);
     double *values;
     ALLOC(&pool, values, band * n);
     npy_put_header(sink, n, n);
@@ -46,7 +46,7 @@ static mixkde_status write_distances(job_state *job, const covariate_request *re
         SCOPED_POOL(scratch);
         point_set centres = point_range(&set.points, first, (int32_t)rows);
         TRY(plain_points(&scratch, &centres, &centres));
-        TRY(resident_distances(&resident, centres.x, (int32_t)rows, values));
+        TRY(run_distance_rows(job, &set.points, centres.x, (int32_t)rows, values));
 #pragma omp parallel for simd num_threads(job->run.threads) if (parallel : rows * n > THREADED_VALUES)
         for (int64_t i = 0; i < rows * n; i++)
             values[i] = sqrt(values[i]) * set.unit;

@@ -56,8 +56,8 @@ static mixkde_status run_experiment(job_state *job, const mixkde_plan *given, co
     TRY(write_tables(&record, &checks, folder, &outputs));
     TRY(commit_experiment_folder(&outputs, folder));
     say_results(&record, &checks, writer);
-    if (job->gpu_loss[0])
-        say(writer, GPU_LOSS_FORMAT, job->gpu_loss);
+    if (gpu_state_of(job, true) == GPU_LOST)
+        say(writer, GPU_LOSS_FORMAT, job->gpu->loss);
     return MIXKDE_OK;
 }
 

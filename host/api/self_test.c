@@ -33,6 +33,9 @@ static const struct test_case {
     {"distances", distances_of, FAR_CLUMPS, SMALL, 19, 0, false},
     {"k-means", centres_of, NORMAL, SMALL, 11, 0, false},
     {"mixture", mixture_of, NORMAL, SMALL, 5, 1e-6, false}, /* the others skip memberships below that */
+    {"projection", projection_of, FAR_CLUMPS, SMALL, 43, 0, false},
+    {"floats that are kept and scaled", kept_floats_of, NORMAL, SMALL, 43, 0, false},
+    {"likelihood", likelihood_of, NORMAL, SMALL, 3, 1e-6, false}, /* the reference's derivatives are differences */
     {"density", density_of, NORMAL, SMALL, 30, 1e-9, false},
     {"density, direct sums", direct_density_of, NORMAL, SMALL, 5, 1e-12, false},
     {"bands", bands_of, NORMAL, SMALL, 20, 1e-9, false},
@@ -43,8 +46,10 @@ static const struct test_case {
     {"neighbours", neighbours_of, NORMAL, 8500, 26, 0, false},
     {"nearest group", attachments_of, NORMAL, 4500, 26, 0, false},
     {"mixture", mixture_of, NORMAL, 20000, 7, 0, true},
+    {"likelihood", likelihood_of, NORMAL, 50000, 3, 0, true},
+    {"floats that are kept and scaled", kept_floats_of, NORMAL, 20000, 200, 0, true},
     {"distances", distances_of, FAR_CLUMPS, 20000, 19, 0, false},
-    {"bands", bands_of, NORMAL, 20000, 5, 1e-9, false},
+    {"bands", bands_of, NORMAL, 20000, 5, 1e-9, true},
     {"tree", linkage_of, NORMAL, 40000, 3, 0, true},
     {"tree", linkage_of, NORMAL, 5000, 128, 0, true},
     {"tree, clustered", linkage_of, CLUSTERED, 3000, 768, 0, true},
@@ -82,8 +87,7 @@ static mixkde_status run_side(job_state *job, const backend *engine, const struc
     job_fork(job, &own, job->error);
     mixkde_options_init(&own.options, sizeof own.options);
     own.options.backend = MIXKDE_BACKEND_CPU;
-    own.backend = engine;
-    own.gpu = NULL; /* the caller reports its notices */
+    own.forced = engine;
     own.run.threads = job->run.threads;
     own.run.all_cards |= !test->timed;
     own.run.tile = test->n == SMALL ? SMALL_TILE : 0;

@@ -5,8 +5,10 @@
 #include "host/density/bands.h"
 #include "host/density/bandwidth.h"
 #include "host/density/estimate.h"
+#include "host/devices/passes.h"
+#include "host/geometry/axes.h"
 #include "host/geometry/cuts.h"
-#include "host/geometry/resident.h"
+#include "host/geometry/points.h"
 #include "host/geometry/search.h"
 #include "host/geometry/sift/layout.h"
 
@@ -53,15 +55,14 @@ static mixkde_status count_near_pairs(job_state *job, memory_pool *pool, const p
         if (row > 0 && row < 200)
             counted.squared_reach = fmin(counted.squared_reach, distance_between(points, row - 1, row));
     }
-    TRY(lay_out(job, &(sift_input){job->backend, *points, {*points, NULL}}, &tour, 0, fine, &layout));
+    TRY(lay_out(job, &(sift_input){job->forced, *points, {*points, NULL}}, &tour, 0, fine, &layout));
     const code_block *blocks = layout.coded.blocks;
     ALLOC(pool, pairs, (int64_t)layout.coded.block_count * layout.coded.block_count);
     for (int32_t a = 0; a < layout.coded.block_count; a++)
         for (int32_t b = a; b < layout.coded.block_count; b++)
             pairs[count++] = (block_pair){a, b, sqrt(counted.squared_reach), blocks[a].error + blocks[b].error};
-    return job->backend->sieve(
-        &job->run, &layout.coded, layout.resident,
-        &(sieve_request){reach, pairs, count, count_near, &counted, .disproved = &(bool){false}});
+    return job->forced->sieve(&job->run, &layout.coded, layout.resident,
+                              &(sieve_request){reach, pairs, count, count_near, &counted, .disproved = &(bool){false}});
 }
 
 mixkde_status near_pairs_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
@@ -92,9 +93,82 @@ mixkde_status attachments_of(job_state *job, memory_pool *pool, const point_set 
 }
 
 mixkde_status distances_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
-    SCOPED_RESIDENT(resident, job, points);
-    TRY(resident_open(&resident));
-    return resident_distances(&resident, points->x, ANSWERS_PER_POINT, answers);
+    return run_distance_rows(job, points, points->x, ANSWERS_PER_POINT, answers);
+}
+
+/* The points' own values serve as the axes. */
+static principal_axes some_axes(const point_set *points) {
+    return (principal_axes){points->d, ANSWERS_PER_POINT - 1, (double *)points->x, (double *)point_at(points, 1), 0.3};
+}
+
+mixkde_status projection_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    const principal_axes axes = some_axes(points);
+    return project_points(job, &axes, points, answers);
+}
+
+/* One table serves three passes: a third of it standardized, all of it at length 1, and every third row backwards. */
+mixkde_status kept_floats_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    const int32_t n = points->n, d = points->d, third = n / 3;
+    const principal_axes axes = some_axes(points);
+    float *values;
+    row_length *lengths;
+    column_moments *moments;
+    int32_t *rows;
+    ALLOC(pool, values, (int64_t)n * (d + 1));
+    ALLOC(pool, lengths, n);
+    ALLOC(pool, moments, d);
+    ALLOC(pool, rows, third);
+    for (int64_t i = 0; i < (int64_t)n * d; i++)
+        values[i + i / d] = (float)points->x[i];
+    for (int32_t row = 0; row < n; row++) {
+        values[(int64_t)row * (d + 1) + d] = NAN;
+        lengths[row] = (row_length){3 + row % 5, 0.7};
+    }
+    for (int32_t k = 0; k < d; k++)
+        moments[k] = (column_moments){2, -9, 8 + k % 3, 1.5};
+    for (int32_t i = 0; i < third; i++)
+        rows[i] = n - 1 - 3 * i;
+    point_set table = points_in(&(mixkde_matrix){values, d + 1, MIXKDE_FLOAT32}, n, d),
+              some = point_range(&table, third, third);
+    SCOPED_KEPT(kept, job);
+    keep_points(&kept, &table);
+    some.view.moments = moments;
+    TRY(project_points(job, &axes, &some, answers));
+    table.view.lengths = lengths;
+    TRY(run_distance_rows(job, &table, points->x, 2, answers + n));
+    TRY(select_points(pool, &table, rows, third, &some));
+    return project_points(job, &axes, &some, answers + 3 * (int64_t)n);
+}
+
+/* Both models, with every part switched on. Each gives its mean log likelihood and gradient, and the memberships. */
+mixkde_status likelihood_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    enum { GROUPS = 2, BINS = 5 };
+    const int64_t n = points->n;
+    double *weights, *priors, *numbers;
+    uint8_t *edges;
+    ALLOC(pool, weights, n);
+    ALLOC(pool, priors, n * GROUPS);
+    ALLOC(pool, edges, 2 * n);
+    for (int64_t row = 0; row < n; row++) {
+        weights[row] = (double)(1 + row % 3) / (double)n;
+        priors[2 * row + 1] = 1 - (priors[2 * row] = 0.1 + 0.1 * (double)(row % 7));
+        edges[2 * row + 1] = 1 + (edges[2 * row] = (uint8_t)(row % BINS));
+    }
+    for (int32_t bins = 0; bins <= BINS; bins += BINS, answers += 2 * n) {
+        const likelihood_rows rows = {points->n,           points->d,           GROUPS, points->x, weights, bins,
+                                      bins ? edges : NULL, bins ? priors : NULL};
+        const int32_t each = numbers_per_group(&rows), leading = leading_numbers(&rows);
+        ALLOC(pool, numbers, (int64_t)GROUPS * each);
+        for (int32_t i = 0; i < GROUPS * each; i++)
+            numbers[i] = i % each < leading ? (bins ? 0.03 : 0.2) * (1 + i * 5 % 7) : i % each - leading - 2.5;
+        likelihood_request request = {rows, numbers, WITH_POWER | WITH_HEAVY | WITH_SKEW | WITH_BENDS,
+                                      .memberships = answers};
+        TRY(run_likelihood(job, &request, &(double){0}));
+        request.memberships = NULL;
+        request.gradient = answers + 1;
+        TRY(run_likelihood(job, &request, answers));
+    }
+    return MIXKDE_OK;
 }
 
 mixkde_status centres_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
@@ -115,10 +189,10 @@ mixkde_status mixture_of(job_state *job, memory_pool *pool, const point_set *poi
     TRY(mixture_of_groups(points, labels, &mixture));
     mixture_request request = request_for(&mixture, points);
     ALLOC(pool, request.moments, mixture.groups);
-    TRY(expect_groups(job, &request, NULL));
+    TRY(run_mixture_step(job, &request, NULL));
     maximise(&mixture, request.moments);
     request.memberships = answers;
-    return expect_groups(job, &request, NULL);
+    return run_mixture_step(job, &request, NULL);
 }
 
 static void fill_places(double *t) {
@@ -137,7 +211,7 @@ static mixkde_status estimate_to(job_state *job, memory_pool *pool, const point_
 }
 
 mixkde_status density_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
-    return estimate_to(job, pool, points, job->backend == &reference_backend ? 0 : 1e-9, answers);
+    return estimate_to(job, pool, points, job->forced == &reference_backend ? 0 : 1e-9, answers);
 }
 
 mixkde_status direct_density_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {

@@ -80,7 +80,8 @@ void job_fork(const job_state *parent, job_state *child, mixkde_error *error) {
     child->options.progress = NULL;
     child->options.team = NULL;
     child->options.checkpoint = NULL;
-    child->gpu_tried = true;
+    child->forced = NULL;
+    child->gpu_always = false;
     child->run.threads = 1;
     child->run.user = child;
 }

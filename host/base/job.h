@@ -16,18 +16,17 @@ typedef struct job_state {
     mixkde_error *error;
     notice_list *notices; /* NULL discards them */
     const backend *cpu;
-    const backend *backend; /* for all work but the tree's passes under `auto`, which may go to `gpu` */
-    const backend *gpu;     /* once opened */
-    bool gpu_tried, gpu_used;
-    char gpu_loss[DEVICE_TEXT_BYTES]; /* why `auto` has given the GPU up; empty if it has not */
-    bool checkpointed;                /* the options' checkpoint holds this job's tree */
+    struct gpu_link *gpu;  /* host/devices/gpu.h */
+    const backend *forced; /* if set, it takes all the work that it has a slot for, and that is not counted */
+    bool gpu_always;       /* MIXKDE_GPU=always: the GPU gets work of any size, without a trial */
+    bool checkpointed;     /* the options' checkpoint holds this job's tree */
     kernel_run run;
     const char *stage;
     const char *output_option;     /* the option that names what is being written, for messages */
     double span_start, span_width; /* the part of the stage that the running kernel covers */
 } job_state;
 
-/* A silent copy for one thread's share of the work. It borrows the device, and is never finished. */
+/* A silent copy for one thread's share of the work. It shares the GPU, and is never finished. */
 void job_fork(const job_state *parent, job_state *child, mixkde_error *error);
 
 /* The kernels' progress callback; `user` is the job. */

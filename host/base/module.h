@@ -2,7 +2,12 @@
 #ifndef HOST_BASE_MODULE_H
 #define HOST_BASE_MODULE_H
 
+#include <limits.h>
+#include <stdbool.h>
 #include <stddef.h>
+
+/* The folder that holds the library. */
+bool find_own_folder(char folder[PATH_MAX]);
 
 /* A handle for dlsym to libmixkde-`name`.so, which stays loaded. On failure it is NULL, and `reason` says why, or is
  * empty if this build has no such module. */

@@ -32,7 +32,7 @@ enum { LEAST_STRETCH = 32, LANDMARK_STRETCH = 6, ROWS_PER_STRETCH = 1024, STRETC
 /* Its pass. Costs are in products of two bytes: of a pair besides its coordinates; and for each coordinate, of a false
  * alarm and of coding a row again. Fine codes wait until false alarms have cost this share of a pass. */
 static const double PAIR_OVERHEAD = 16, FALSE_ALARM_COST = 60, RECODING_COST = 400, FINE_PATIENCE = 0.15;
-static const double REVISION_GROWTH = 1.5, BATCH_WORK = 1e9, SIEVE_SPEEDUP = 3; /* over single-precision products */
+static const double REVISION_GROWTH = 1.5, BATCH_WORK = 1e9;
 enum { LEAST_BATCH_PAIRS = 8, BATCHES_PER_TASK = 32, THREADED_HITS = 4096, THREADED_PAIRS = 512 };
 /* Its sketch. For each coordinate, the costs of settling the rows that seem as near as the nearest, and of an axis. */
 enum { SKETCH_SAMPLE = 1024, SKETCH_PROBES = 64, ROWS_PER_SKETCH_AXIS = 256 };
@@ -48,12 +48,10 @@ enum { BATCH_VALUES = 1 << 18, LEAST_BATCH_ROWS = 256, FEW_HELD_ROWS = 256 };
 static const double LEAST_SHARED_WORK = 2e8;
 /* `jobs`: rough seconds past which a replication has all threads, so that an interruption loses less. */
 static const double LARGE_COST = 1;
-/* Estimates, which no GPU has tested: multiply-adds per CPU thread below which the CPU finishes before CUDA has
- * started, and those of the trial that compares the two. */
-static const double LEAST_GPU_WORK = 3e10, TRIAL_WORK = 2e9;
-/* Likewise. A GPU's batch pairs each block with so many others, which makes wide tiles. With fewer rows, a mixture's
- * step takes the CPU less time than a GPU's launches. */
-enum { DEVICE_DIAGONALS = 32, MOST_DEVICE_PAIRS = 1 << 22, LEAST_DEVICE_ROWS = 8192 };
+/* Estimates, which no GPU has tested; host/devices/work.h has the rest. A GPU's batch of the sieve pairs each block
+ * with so many others, which makes wide tiles. It measures rows to at most so many held ones without a search. */
+enum { DEVICE_DIAGONALS = 128, MOST_DEVICE_PAIRS = 1 << 22, MOST_MEASURED_ROWS = 1 << 16 };
+enum { GPU_BATCH_VALUES = 1 << 24, MOST_GPU_BATCH_ROWS = 1 << 18 };
 
 /* No benchmark: shorter runs of tied rows are sorted by comparisons. */
 enum { LEAST_RADIX_RUN = 128 };

@@ -2,6 +2,7 @@
 
 #include "host/cluster/auto/choose.h"
 #include "host/cluster/sample.h"
+#include "host/cluster/student/mixture.h"
 #include "host/geometry/labels.h"
 #include "host/geometry/row_order.h"
 #include "host/geometry/search.h"
@@ -76,6 +77,18 @@ static mixkde_status review_stability(job_state *job, memory_pool *pool, int32_t
 static mixkde_status attach(job_state *job, const point_set *points, point_clustering *clustering) {
     return clustering->classifier.state ? classify(job, &clustering->classifier, points, clustering->labels)
                                         : attach_to_nearest(job, points, clustering->labels);
+}
+
+/* Its long passes measure all points to some centres, project them, and take some 60 steps of mixtures on a sample. */
+void expect_clustering(const job_state *job, int64_t n, int32_t d) {
+    const int32_t groups = LESSER(GREATER(job->options.groups, 2), MOST_MIXTURE_GROUPS),
+                  axes = LESSER(d, MIXTURE_DIMENSIONS);
+    const double values = (double)n * d, sampled = (double)LESSER(n, sample_size(groups));
+    const work_load loads[] = {{WORK_DISTANCES, .operations = values * LESSER(groups + SPARE_CENTRES, MOST_AXES)},
+                               {WORK_PROJECTION, .operations = values * axes},
+                               {WORK_MIXTURE, 60 * sampled * groups * (6 * axes + 8), .most_threads = MOST_PARTS}};
+    for (int i = 0; job->options.method == MIXKDE_METHOD_AUTO && i < COUNT_OF(loads); i++)
+        gpu_expect(job, cpu_seconds(job, loads[i]));
 }
 
 mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_set *set,

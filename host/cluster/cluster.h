@@ -4,6 +4,9 @@
 
 #include "host/cluster/methods.h"
 
+/* Lets a GPU open in the background if `auto` is likely to need it for so many points. */
+void expect_clustering(const job_state *job, int64_t n, int32_t d);
+
 mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_set *set, point_clustering *clustering);
 
 /* Gives the clustering an order and a sample of the points, from `pool`, unless it has them. */

@@ -1,6 +1,7 @@
 #include "host/cluster/nearest_row.h"
 
 #include "host/base/machine.h"
+#include "host/devices/passes.h"
 #include "host/geometry/centres.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/search.h"
@@ -31,6 +32,34 @@ static mixkde_status search_nearest(job_state *job, const point_set *held, const
     return MIXKDE_OK;
 }
 
+typedef struct nearest_query {
+    const point_set *held, *queries;
+    int32_t *nearest;
+} nearest_query;
+
+/* A search also visits other queries, so it takes no more of them than there are held rows. */
+static mixkde_status search_in_batches(job_state *job, const nearest_query *query) {
+    const int32_t count = query->queries->n;
+    for (int64_t first = 0, step = LESSER(query->held->n, INT32_MAX - query->held->n); first < count; first += step) {
+        const point_set part = point_range(query->queries, first, (int32_t)LESSER(step, count - first));
+        TRY(search_nearest(job, query->held, &part, query->nearest + first));
+    }
+    return MIXKDE_OK;
+}
+
+/* A GPU measures to every held row in less time than the CPU's search takes. Both give the lowest row on ties. */
+static mixkde_status find_on(const job_state *job, const backend *engine, const void *user) {
+    SCOPED_POOL(pool);
+    const nearest_query *query = user;
+    job_state own = *job;
+    point_set centres;
+    own.forced = engine;
+    if (!is_gpu(engine))
+        return search_in_batches(&own, query);
+    TRY(plain_points(&pool, query->held, &centres));
+    return label_by_centres(&own, query->queries, centres.x, centres.n, query->nearest);
+}
+
 mixkde_status find_nearest_held(job_state *job, const point_set *held, const point_set *queries, int32_t *nearest) {
     SCOPED_POOL(pool);
     point_set centres;
@@ -38,10 +67,17 @@ mixkde_status find_nearest_held(job_state *job, const point_set *held, const poi
         TRY(plain_points(&pool, held, &centres));
         return label_by_centres(job, queries, centres.x, held->n, nearest);
     }
-    /* A search also visits other queries, so it takes no more of them than there are held rows. */
-    for (int64_t first = 0, step = LESSER(held->n, INT32_MAX - held->n); first < queries->n; first += step) {
-        const point_set part = point_range(queries, first, (int32_t)LESSER(step, queries->n - first));
-        TRY(search_nearest(job, held, &part, nearest + first));
+    if (held->n > MOST_MEASURED_ROWS)
+        return search_in_batches(job, &(nearest_query){held, queries, nearest});
+    for (int64_t first = 0; first < queries->n; first += MOST_MEASURED_ROWS) {
+        const point_set part = point_range(queries, first, (int32_t)LESSER(MOST_MEASURED_ROWS, queries->n - first));
+        const work_load load = {WORK_NEAREST_ROW, (double)part.n * held->n * held->d,
+                                .bytes =
+                                    point_bytes_to_send(job, &part, part.n) + 8.0 * held->n * held->d + 20.0 * part.n};
+        TRY(dispatch(job, &(backend_pass){load,
+                                          find_on,
+                                          &(nearest_query){held, &part, nearest + first},
+                                          {OUTPUT(nearest + first, part.n)}}));
     }
     return MIXKDE_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "host/base/random.h"
 #include "host/cluster/nearest_row.h"
+#include "host/devices/choice.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/row_order.h"
 #include "host/geometry/ties.h"
@@ -135,7 +136,8 @@ mixkde_status extend_labels(job_state *job, const ordered_points *all, const wor
     TRY(gather_points(&pool, points, held_rows, count, &held));
     if (sample->axes.count)
         TRY(project(job, &pool, &sample->axes, &held));
-    for (int64_t first = 0, step = GREATER(count, SAMPLE_ROWS); first < points->n; first += step) {
+    for (int64_t first = 0, step = GREATER(GREATER(count, SAMPLE_ROWS), batch_rows(job, held.d, held.d));
+         first < points->n; first += step) {
         const point_set batch = point_range(points, first, (int32_t)LESSER(step, points->n - first));
         TRY(job_progress(job, (double)first / points->n, 0));
         TRY(label_batch(job, sample, &held, held_rows, batch, first, labels));

@@ -3,6 +3,7 @@
 #include "host/base/random.h"
 #include "host/density/estimate.h"
 #include "host/density/nodes.h"
+#include "host/devices/passes.h"
 
 #include <string.h>
 
@@ -14,9 +15,9 @@ typedef struct band_work {
     const double *t;
     int64_t count;
     double *estimates; /* count by resamples */
-    /* Where a device draws the resamples: the sample's runs, and their moments in the resamples from `first` on. */
+    /* Where a back end draws the resamples: the sample's runs, and their moments in the resamples from `first` on. */
     node_cell *runs;
-    int64_t run_count, first, drawn;
+    int64_t run_count, first;
     double *moments;
 } band_work;
 
@@ -39,7 +40,6 @@ static random_stream stream_of(const job_state *job, const band_work *work, int6
 
 static void fork_for_resample(const job_state *job, job_state *own) {
     job_fork(job, own, NULL);
-    own->backend = own->cpu;                                     /* what is left of a resample is too little to send */
     own->options.tolerance = fmax(own->options.tolerance, 1e-6); /* far below the bootstrap's own noise */
 }
 
@@ -69,7 +69,7 @@ static mixkde_status remove_reflection_bias(job_state *job, memory_pool *pool, c
     return MIXKDE_OK;
 }
 
-/* `done` is false if the device's moments do not suffice. */
+/* `done` is false if the moments do not suffice. */
 static mixkde_status estimate_from_moments(job_state *job, const band_work *work, int64_t index, double *density,
                                            bool *done) {
     SCOPED_POOL(pool);
@@ -114,7 +114,7 @@ static mixkde_status one_resample(job_state *job, const band_work *work, int64_t
     double *density;
     bool done = false;
     ALLOC_ZEROED(&pool, density, work->count);
-    if (work->drawn)
+    if (work->moments)
         TRY(estimate_from_moments(job, work, index, density, &done));
     if (!done)
         TRY(estimate_from_counts(job, work, index, density));
@@ -123,35 +123,31 @@ static mixkde_status one_resample(job_state *job, const band_work *work, int64_t
     return MIXKDE_OK;
 }
 
-/* A device can draw the resamples where they need no refit on the host, and where the sample compresses well. */
+/* A back end can draw the resamples where they need no refit on the host, and where the sample compresses well. */
 static mixkde_status plan_draws(const job_state *job, memory_pool *pool, band_work *work) {
     const value_sample *sample = work->request->sample;
     const node_set values = sample_nodes(sample);
     job_state own;
     fork_for_resample(job, &own);
-    if (!job->backend->resample_moments || work->request->reweigh || sample->count < LEAST_POISSON ||
-        job->options.kernel != MIXKDE_KERNEL_GAUSSIAN)
+    if (work->request->reweigh || sample->count < LEAST_POISSON || job->options.kernel != MIXKDE_KERNEL_GAUSSIAN)
         return MIXKDE_OK;
     TRY(find_runs(pool, &values, crowd_width(&own, work->bandwidth), &work->runs, &work->run_count));
-    work->drawn = HELD_VALUES / (work->run_count * CELL_MOMENTS) / RESAMPLES_PER_REPORT * RESAMPLES_PER_REPORT;
-    ALLOC(pool, work->moments, LESSER(work->drawn, job->options.resamples) * work->run_count * CELL_MOMENTS);
+    if (work->run_count * CELL_MOMENTS * RESAMPLES_PER_REPORT <= HELD_VALUES)
+        ALLOC(pool, work->moments, RESAMPLES_PER_REPORT * work->run_count * CELL_MOMENTS);
     return MIXKDE_OK;
 }
 
-static mixkde_status draw_on_device(const job_state *job, band_work *work, int64_t first) {
-    SCOPED_POOL(pool);
+static mixkde_status draw_moments(const job_state *job, band_work *work, int64_t first) {
     const value_sample *sample = work->request->sample;
-    const int32_t count = (int32_t)LESSER(work->drawn, job->options.resamples - first);
-    uint64_t *keys;
-    ALLOC(&pool, keys, count);
+    const int32_t count = (int32_t)LESSER(RESAMPLES_PER_REPORT, job->options.resamples - first);
+    uint64_t keys[RESAMPLES_PER_REPORT];
     for (int32_t i = 0; i < count; i++) {
         random_stream stream = stream_of(job, work, first + i);
         keys[i] = random_bits(&stream);
     }
     work->first = first;
-    return job->backend->resample_moments(
-        &job->run,
-        &(resample_request){{sample->count, sample->values, NULL, NULL}, work->runs, work->run_count, keys, count},
+    return run_resample_moments(
+        job, &(resample_request){{sample->count, sample->values, NULL, NULL}, work->runs, work->run_count, keys, count},
         work->moments);
 }
 
@@ -160,8 +156,8 @@ static mixkde_status all_resamples(job_state *job, band_work *work) {
     for (int64_t done = 0; done < resamples; done += RESAMPLES_PER_REPORT) {
         int worst = MIXKDE_OK;
         TRY(run_advance(&job->run, (double)done / (double)resamples));
-        if (work->drawn && done % work->drawn == 0)
-            TRY(draw_on_device(job, work, done));
+        if (work->moments)
+            TRY(draw_moments(job, work, done));
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) num_threads(job->run.threads)
         for (int64_t index = done; index < LESSER(done + RESAMPLES_PER_REPORT, resamples); index++) {
             job_state own;
@@ -183,6 +179,8 @@ mixkde_status estimate_bands(job_state *job, memory_pool *pool, const band_reque
     band_work work = {.request = request, .bandwidth = UNDERSMOOTHING * request->bandwidth};
     TRY(sample_sort(job, pool, request->sample));
     TRY(plan_draws(job, &scratch, &work));
+    SCOPED_KEPT(kept, job);
+    keep_bytes(&kept, request->sample->values, request->sample->count * (int64_t)sizeof(double));
     ALLOC(&scratch, work.estimates, stretch * resamples);
     for (int64_t first = 0; first < count; first += stretch) {
         work.t = curve->t + first;

@@ -1,5 +1,7 @@
 #include "host/density/by_group.h"
 
+#include "host/devices/passes.h"
+
 mixkde_status split_by_group(job_state *job, memory_pool *pool, const double *column, int64_t stride,
                              const int32_t *labels, int64_t rows, int32_t groups, value_sample *samples) {
     SCOPED_POOL(scratch);
@@ -30,7 +32,7 @@ static mixkde_status order_ties(const job_state *job, const response_column *col
                                 : key == 1 ? column->observed && !column->observed[row]
                                            : column->values[row * column->stride] + 0.0;
         }
-        TRY(job->backend->sort(&job->run, sorted->values, sorted->places, sorted->count));
+        TRY(run_sort(job, sorted->values, sorted->places, sorted->count));
     }
     return MIXKDE_OK;
 }
@@ -50,9 +52,8 @@ mixkde_status sort_by_value(const job_state *job, memory_pool *pool, const respo
         kept += !isnan(value);
     }
     sorted->count = kept;
-    return column->weights || column->observed
-               ? order_ties(job, column, rows, sorted)
-               : job->backend->sort(&job->run, sorted->values, sorted->places, sorted->count);
+    return column->weights || column->observed ? order_ties(job, column, rows, sorted)
+                                               : run_sort(job, sorted->values, sorted->places, sorted->count);
 }
 
 /* Room for a group's rows, which `count` counts as they are added. */

@@ -2,6 +2,7 @@
 
 #include "host/density/nodes.h"
 #include "host/density/smoother.h"
+#include "host/devices/passes.h"
 
 #include <string.h>
 
@@ -46,7 +47,7 @@ static mixkde_status gaussian_nodes(job_state *job, memory_pool *pool, memory_po
     const double bins = fmax((high - low) / narrow, 0) + 2;
     node_set nodes;
     /* A value's place in its bin is rounded in proportion to the number of bins. */
-    if (!sample->sorted && !sample->weights && job->backend->bin_moments && sample->count >= LEAST_BINNED &&
+    if (!sample->sorted && !sample->weights && sample->count >= LEAST_BINNED &&
         bins <= fmin(MOST_BINS, (double)sample->count / 16) && bins * 1e-16 < 10 * error) {
         const bin_request request = {sample->values, sample->count, low, narrow, (int32_t)bins};
         TRY(bin_nodes(job, scratch, &request, &nodes));
@@ -82,7 +83,7 @@ static mixkde_status fast_sums(job_state *job, memory_pool *pool, value_sample *
         smoother.reach = sqrt(2 * log(4 * HEADROOM * (double)sample->count / job->options.tolerance));
         left_out = sample->total * exp(-0.5 * smoother.reach * smoother.reach);
         if (sample->stand_in)
-            smoother.sources = *sample->stand_in;
+            TRY(compress_nodes(job, &scratch, sample->stand_in, crowd_width(job, smoother.scale), &smoother.sources));
         else
             TRY(gaussian_nodes(job, pool, &scratch, sample, targets, &smoother));
     } else {
@@ -153,7 +154,7 @@ mixkde_status estimate_anywhere(job_state *job, memory_pool *pool, value_sample 
         sorted[i] = t[i];
         order[i] = i;
     }
-    TRY(job->backend->sort(&job->run, sorted, order, count));
+    TRY(run_sort(job, sorted, order, count));
     TRY(estimate_density(job, pool, sample, bandwidth, sorted, count, found));
     for (int64_t i = 0; i < count; i++)
         density[order[i]] = found[i];

@@ -1,5 +1,7 @@
 #include "host/density/nodes.h"
 
+#include "host/devices/passes.h"
+
 double widest_cell(int nodes, double error) {
     /* The error is at most 2 (width / 4)^p (p - 1)!! / p!, and p! / (p - 1)!! = 2 * 4 * ... * p. */
     double evens = 1;
@@ -91,7 +93,7 @@ mixkde_status compress_nodes(job_state *job, memory_pool *pool, const node_set *
     ALLOC(&scratch, moments, cell_count * CELL_MOMENTS);
     TRY(start_writer(pool, capacity, CELL_MOMENTS, &writer));
     if (cell_count)
-        TRY(job->backend->cell_moments(&job->run, nodes, cells, cell_count, moments));
+        TRY(run_cell_moments(job, nodes, cells, cell_count, moments));
     for (int64_t i = 0, c = 0; i < nodes->count;) {
         if (c < cell_count && cells[c].begin == i) {
             write_cell(&writer, nodes->at[i], node_offset(nodes, i), cell_width(nodes, cells[c]),
@@ -109,11 +111,12 @@ mixkde_status compress_nodes(job_state *job, memory_pool *pool, const node_set *
 }
 
 mixkde_status find_runs(memory_pool *pool, const node_set *nodes, double width, node_cell **runs, int64_t *count) {
+    enum { LONGEST_RUN = 4096 }; /* a run is one thread's work on a GPU */
     ALLOC(pool, *runs, nodes->count);
     *count = 0;
     for (int64_t i = 0; i < nodes->count; i = (*runs)[(*count)++].end) {
         const int64_t end = crowd_end(nodes, i, width);
-        (*runs)[*count] = (node_cell){i, GREATER(end, i + 1)};
+        (*runs)[*count] = (node_cell){i, LESSER(GREATER(end, i + 1), i + LONGEST_RUN)};
     }
     return MIXKDE_OK;
 }
@@ -150,7 +153,7 @@ mixkde_status bin_nodes(job_state *job, memory_pool *pool, const bin_request *re
     node_writer writer;
     ALLOC(&scratch, powers, (int64_t)request->bins * BIN_MOMENTS);
     TRY(start_writer(pool, (int64_t)request->bins * BIN_MOMENTS, BIN_MOMENTS, &writer));
-    TRY(job->backend->bin_moments(&job->run, request, powers));
+    TRY(run_bin_moments(job, request, powers));
     for (int64_t bin = 0; bin < request->bins; bin++) {
         double moments[CELL_MOMENTS] = {0};
         if (powers[bin * BIN_MOMENTS] == 0)

@@ -1,5 +1,7 @@
 #include "host/density/sample.h"
 
+#include "host/devices/passes.h"
+
 #include <string.h>
 
 /* So that every difference and every multiple of a bandwidth stays finite. */
@@ -87,7 +89,7 @@ mixkde_status sample_sort(job_state *job, memory_pool *pool, value_sample *sampl
         for (int32_t i = 0; i < sample->count; i++)
             order[i] = i;
     }
-    TRY(job->backend->sort(&job->run, values, order, sample->count));
+    TRY(run_sort(job, values, order, sample->count));
     for (int64_t i = 0; order && i < sample->count; i++)
         weights[i] = sample->weights[order[i]];
     sample->values = values;

@@ -1,5 +1,7 @@
 #include "host/density/smoother.h"
 
+#include "host/devices/passes.h"
+
 #include <string.h>
 
 /* Reflecting the sources in the bounds is the same as reflecting the targets. Image `index` counts reflections:
@@ -28,7 +30,7 @@ static double image_offset(mirror_image image, const node_set *targets, int64_t 
 static mixkde_status plain_sums(job_state *job, const kernel_smoother *smoother, const node_set *targets,
                                 double *sums) {
     const sum_request request = {smoother->sources, *targets, smoother->shape, smoother->scale, smoother->reach};
-    return smoother->sweep ? sweep_sums(&request, sums) : job->backend->kernel_sums(&job->run, &request, sums);
+    return smoother->sweep ? sweep_sums(&request, sums) : run_kernel_sums(job, &request, sums);
 }
 
 static mixkde_status add_image(job_state *job, const kernel_smoother *smoother, const node_set *targets,

@@ -24,7 +24,7 @@ typedef struct workers_member {
 } workers_member;
 
 int32_t worker_count(const job_state *job, const experiment_setting *setting, int32_t pending, double memory) {
-    const bool alone = job->backend != job->cpu || replication_cost(setting) > LARGE_COST;
+    const bool alone = replication_cost(setting) > LARGE_COST;
     return (int32_t)fmin(alone ? 1 : LESSER(job->run.threads, GREATER(pending, 1)),
                          memory / replication_memory(setting));
 }
@@ -89,12 +89,7 @@ mixkde_status run_workers(job_state *job, const experiment_setting *setting, int
         mixkde_error error;
         job_fork(job, &own, &error);
         own.run.threads = job->run.threads;
-        own.gpu_tried = job->gpu_tried;
         work(&(workers_member){&workers, true}, &own);
-        job->gpu = own.gpu; /* it may have opened the device */
-        job->gpu_tried = own.gpu_tried;
-        job->run.device = own.run.device;
-        memcpy(job->gpu_loss, own.gpu_loss, sizeof own.gpu_loss);
         return workers.status;
     }
 #pragma omp parallel num_threads(size)

@@ -2,33 +2,24 @@
 
 #include "host/base/algebra.h"
 #include "host/base/random.h"
+#include "host/devices/passes.h"
 #include "host/geometry/points.h"
 #include "kernels/filter.h"
 
-#include <omp.h>
 #include <string.h>
 
 mixkde_status project_points(const job_state *job, const principal_axes *axes, const point_set *points,
                              double *projected) {
-    enum { BLOCK = 16 };
-    SCOPED_POOL(pool);
-    const int32_t columns = padded_axes(axes->count);
-    const int64_t count = axes->count, each = BLOCK * ((int64_t)axes->d + columns);
-    const int threads = (int64_t)points->n * axes->d > THREADED_VALUES ? job->run.threads : 1;
-    double *room;
-    ALLOC(&pool, room, threads * each);
-#pragma omp parallel for num_threads(threads)
-    for (int64_t first = 0; first < points->n; first += BLOCK) {
-        const int32_t rows = (int32_t)LESSER(BLOCK, points->n - first);
-        double *centred = room + omp_get_thread_num() * each, *turned = centred + (int64_t)BLOCK * axes->d;
-        centre_points(points, first, rows, axes->centre, axes->scale, centred);
-        if (axes->axes) /* it cannot fail */
-            job->cpu->multiply(&(kernel_run){.threads = 1},
-                               &(product_request){centred, axes->axes, axes->d, 1, rows, axes->d, columns, turned});
-        for (int64_t row = 0; row < rows; row++)
-            for (int64_t a = 0; a < count; a++)
-                projected[(first + row) * count + a] =
-                    clipped(axes->axes ? turned[row * columns + a] : centred[row * count + a]);
+    const int64_t d = axes->d;
+    if (axes->axes)
+        return run_projection(
+            job, points,
+            &(projection_request){axes->centre, axes->axes, axes->scale, FARTHEST_PROJECTION, axes->count, projected});
+#pragma omp parallel for num_threads(job->run.threads) if (points->n * d > THREADED_VALUES)
+    for (int64_t point = 0; point < points->n; point++) {
+        const double *x = read_point(points, point, projected + point * d);
+        for (int64_t k = 0; k < d; k++)
+            projected[point * d + k] = clipped((x[k] - axes->centre[k]) * axes->scale);
     }
     return MIXKDE_OK;
 }

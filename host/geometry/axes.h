@@ -12,10 +12,6 @@ typedef struct principal_axes {
     double scale; /* brings typical coordinates near 1 */
 } principal_axes;
 
-static inline int32_t padded_axes(int32_t count) {
-    return (count + PRODUCT_COLUMNS - 1) / PRODUCT_COLUMNS * PRODUCT_COLUMNS;
-}
-
 /* Takes those that stand out from noise, but from `least` to `most` of them. With d <= least it only centres and
  * scales. The points are plain. */
 mixkde_status find_axes(const job_state *job, memory_pool *pool, const point_set *points, int32_t least, int32_t most,
@@ -28,7 +24,7 @@ mixkde_status leading_axes(memory_pool *pool, const principal_axes *axes, int32_
 #define FARTHEST_PROJECTION 1e12
 
 static inline double clipped(double value) {
-    return value > -FARTHEST_PROJECTION ? LESSER(value, FARTHEST_PROJECTION) : -FARTHEST_PROJECTION;
+    return kept_within(value, FARTHEST_PROJECTION);
 }
 
 /* `projected` is n by count. */

@@ -1,6 +1,6 @@
 #include "host/geometry/centres.h"
 
-#include "host/geometry/resident.h"
+#include "host/devices/passes.h"
 
 mixkde_status label_by_centres(job_state *job, const point_set *points, const double *centres, int32_t count,
                                int32_t *labels) {
@@ -11,22 +11,15 @@ mixkde_status measure_to_centres(job_state *job, const point_set *points, const 
                                  int32_t *labels, double *squared) {
     enum { STRETCH = 1 << 16 };
     SCOPED_POOL(pool);
-    SCOPED_RESIDENT(resident, job, points);
-    TRY(resident_open(&resident));
     centre_request request = {.centres = centres, .centre_count = count};
-    int32_t *rows;
-    ALLOC(&pool, rows, STRETCH);
     ALLOC(&pool, request.first, STRETCH);
     ALLOC(&pool, request.second, STRETCH);
-    request.rows = rows;
     for (int32_t done = 0; done < points->n; done += request.count) {
-        request.count = LESSER(STRETCH, points->n - done);
+        const point_set some = point_range(points, done, request.count = LESSER(STRETCH, points->n - done));
         request.nearest = labels + done;
         request.first = squared ? squared + done : request.first;
-        for (int32_t i = 0; i < request.count; i++)
-            rows[i] = done + i;
         TRY(run_advance(&job->run, (double)done / points->n));
-        TRY(resident_nearest(&resident, &request));
+        TRY(run_nearest_centres(job, &some, &request));
         for (int32_t i = 0; i < request.count; i++)
             request.nearest[i]++;
     }

@@ -1,5 +1,7 @@
 #include "host/geometry/edges.h"
 
+#include "host/devices/passes.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,7 +23,7 @@ mixkde_status sort_edge_list(job_state *job, memory_pool *pool, const int32_t *r
         keys[e] = edges[e].squared;
         order[e] = e;
     }
-    TRY(job->backend->sort(&job->run, keys, order, count));
+    TRY(run_sort(job, keys, order, count));
 #pragma omp parallel for num_threads(job->run.threads) if (count > THREADED_GATHERS)
     for (int32_t e = 0; e < count; e++)
         copy[e] = edges[order[e]];

@@ -72,17 +72,6 @@ mixkde_status select_points(memory_pool *pool, const point_set *points, const in
     return MIXKDE_OK;
 }
 
-void centre_points(const point_set *points, int64_t first, int64_t count, const double *centre, double scale,
-                   double *centred) {
-    const int64_t d = points->d;
-    for (int64_t row = 0; row < count; row++) {
-        const double *x = read_point(points, first + row, centred + row * d);
-#pragma omp simd
-        for (int64_t k = 0; k < d; k++)
-            centred[row * d + k] = (x[k] - centre[k]) * scale;
-    }
-}
-
 static bool fill_bytes(const point_set *points, int64_t point, uint8_t *bytes) {
     int whole = true;
     for (int32_t first = 0; first < points->d; first += PART_VALUES) {

@@ -22,10 +22,6 @@ mixkde_status plain_points(memory_pool *pool, const point_set *points, point_set
 mixkde_status select_points(memory_pool *pool, const point_set *points, const int32_t *rows, int32_t count,
                             point_set *selected);
 
-/* Writes some points less the centre, times the scale. */
-void centre_points(const point_set *points, int64_t first, int64_t count, const double *centre, double scale,
-                   double *centred);
-
 /* The same points as bytes, which are measured faster, if all coordinates are whole numbers from 0 to 255. */
 mixkde_status narrow_to_bytes(const job_state *job, memory_pool *pool, point_set *points);
 

@@ -1,6 +1,6 @@
 #include "host/geometry/search.h"
 
-#include "host/devices/gpu.h"
+#include "host/devices/passes.h"
 #include "host/geometry/centres.h"
 #include "host/geometry/covariates.h"
 
@@ -15,44 +15,37 @@ void search_release(open_search *search) {
 mixkde_status search_by_tree(job_state *job, const point_set *points, search_kind kind, open_search *search) {
     search->engine = search->builder = tree_builder(job);
     TRY(search->builder->search_open(&job->run, points, kind, &search->state));
-    if (search->builder == job->backend || search->state->kind != SEARCH_TREE)
+    if (search->state->kind != SEARCH_TREE)
+        return MIXKDE_OK;
+    const work_load load = {WORK_WALK, points->n * pow(1.8, LESSER(points->d, 12)),
+                            .bytes = points->n * (15.0 * points->d + 190)};
+    search->engine = choose_engine(job, load);
+    count_work(job, load, search->engine);
+    if (search->engine == search->builder)
         return MIXKDE_OK;
     search->built = search->state;
     search->state = NULL;
-    search->engine = job->backend;
     return search->engine->search_adopt(&job->run, search->built->tree, kind != SEARCH_ANY, &search->state);
 }
 
-/* Finds each row's nearest squared distance, or NaN where the pass proves none. */
-static mixkde_status trial_search(job_state *job, const backend *engine, const point_set *points, double *nearest) {
-    SCOPED_POOL(pool);
-    enum { TRIAL_WIDTH = 4 };
-    neighbour_lists lists = {.width = TRIAL_WIDTH};
-    ALLOC(&pool, lists.position, (int64_t)points->n * lists.width);
-    ALLOC(&pool, lists.squared, (int64_t)points->n * lists.width);
-    ALLOC(&pool, lists.floor, points->n);
-    point_search *search = NULL;
-    mixkde_status status = engine->search_open(&job->run, points, SEARCH_PRODUCTS, &search);
-    if (status == MIXKDE_OK)
-        status = engine->search_all(&job->run, search, &lists);
-    for (int64_t p = 0; status == MIXKDE_OK && p < points->n; p++)
-        nearest[search->row[p]] = lists.position[p * lists.width] < 0 ? NAN : lists.squared[p * lists.width];
-    if (search)
-        engine->search_close(search);
-    return status;
-}
+static mixkde_status trial_search(const job_state *job, const backend *engine, const point_set *points,
+                                  double *nearest);
 
 mixkde_status search_start(job_state *job, const point_set *points, search_kind kind, open_search *search) {
-    if (tree_builder(job) == job->backend || (kind != SEARCH_PRODUCTS && points->d <= job->cpu->tree_columns))
+    const double values = (double)points->n * points->d;
+    const work_load load = {WORK_NEIGHBOURS, 0.5 * points->n * values,
+                            .bytes = point_bytes_to_send(job, points, points->n)};
+    const backend *engine = NULL;
+    if (kind != SEARCH_PRODUCTS && points->d <= tree_builder(job)->tree_columns)
         TRY(search_by_tree(job, points, kind, search));
     if (search->state && search->state->kind == SEARCH_TREE)
         return MIXKDE_OK;
-    const backend *engine = gpu_wins(job, points, trial_search, 1) ? job->gpu : job->backend;
+    TRY(choose_for_pairs(job, load, points, trial_search, &engine));
+    count_work(job, load, engine);
     if (search->state && search->engine == engine)
         return MIXKDE_OK;
     search_release(search);
     search->engine = engine;
-    job->gpu_used |= engine == job->gpu;
     return engine->search_open(&job->run, points, SEARCH_PRODUCTS, &search->state);
 }
 
@@ -79,10 +72,11 @@ static mixkde_status complete_lists(job_state *job, open_search *search, int32_t
     return short_lists ? search->engine->search_foreign(&job->run, search->state, &request, &search->lists) : MIXKDE_OK;
 }
 
-static mixkde_status fill_table(job_state *job, const point_set *points, const neighbour_table *table) {
+static mixkde_status fill_table(job_state *job, const point_set *points, search_kind kind,
+                                const neighbour_table *table) {
     SCOPED_SEARCH(search);
     const int32_t count = table->count;
-    TRY(search_start(job, points, SEARCH_ANY, &search));
+    TRY(search_start(job, points, kind, &search));
     const int32_t spare = search.state->kind == SEARCH_PRODUCTS ? 2 : 0, width = LESSER(count + spare, MOST_NEIGHBOURS);
     TRY(search_make_lists(&search, points->n, width));
     TRY(search.engine->search_all(&job->run, search.state, &search.lists));
@@ -97,13 +91,24 @@ static mixkde_status fill_table(job_state *job, const point_set *points, const n
     return MIXKDE_OK;
 }
 
+static mixkde_status trial_search(const job_state *job, const backend *engine, const point_set *points,
+                                  double *nearest) {
+    SCOPED_POOL(pool);
+    job_state own = *job;
+    neighbour_table table = {points->n, 1, NULL, NULL};
+    own.forced = engine;
+    table.squared = nearest;
+    ALLOC(&pool, table.row, points->n);
+    return fill_table(&own, points, SEARCH_PRODUCTS, &table);
+}
+
 mixkde_status find_neighbours(job_state *job, memory_pool *pool, const point_set *points, int32_t count,
                               neighbour_table *table) {
     *table = (neighbour_table){.n = points->n, .count = count};
     ALLOC(pool, table->row, (int64_t)points->n * count);
     ALLOC(pool, table->squared, (int64_t)points->n * count);
-    const mixkde_status status = fill_table(job, points, table);
-    return gpu_hands_over(job, status) ? fill_table(job, points, table) : status;
+    const mixkde_status status = fill_table(job, points, SEARCH_ANY, table);
+    return gpu_hands_over(job, status) ? fill_table(job, points, SEARCH_ANY, table) : status;
 }
 
 /* In many dimensions, with few rows assigned, measuring to just those beats a search among all. */

@@ -15,12 +15,12 @@ typedef struct open_search {
 void search_release(open_search *search);
 #define SCOPED_SEARCH(name) open_search name __attribute__((cleanup(search_release))) = {0}
 
-/* The job's back end, or the CPU for a device. */
+/* A device builds no k-d tree. */
 static inline const backend *tree_builder(const job_state *job) {
-    return job->backend->search_adopt ? job->cpu : job->backend;
+    return job->forced && !job->forced->search_adopt ? job->forced : job->cpu;
 }
 
-/* Opens it on the builder, which judges whether a k-d tree pays. If so, the job's back end walks that. */
+/* Opens it on the builder, which judges whether a k-d tree pays. If so, a GPU may walk that. */
 mixkde_status search_by_tree(job_state *job, const point_set *points, search_kind kind, open_search *search);
 mixkde_status search_start(job_state *job, const point_set *points, search_kind kind, open_search *search);
 /* The lists live as long as the search. */

@@ -3,6 +3,7 @@
 
 #include "host/base/machine.h"
 #include "host/base/random.h"
+#include "host/devices/passes.h"
 #include "host/geometry/boruvka/boruvka.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/sift/sift.h"
@@ -16,7 +17,7 @@ static mixkde_status tree_on_line(job_state *job, const point_set *points, spann
     memcpy(x, points->x, (size_t)points->n * sizeof *x);
     for (int32_t p = 0; p < points->n; p++)
         tree->row[p] = p;
-    TRY(job->backend->sort(&job->run, x, tree->row, points->n));
+    TRY(run_sort(job, x, tree->row, points->n));
     for (int32_t p = 1, lowest = 0; p < points->n; p++) { /* the sort is stable, so a run starts with its lowest row */
         tree->edges[p - 1] = (tree_edge){lowest, p, squared_distance(&x[lowest], &x[p], 1)};
         lowest = x[p] == x[lowest] ? lowest : p;

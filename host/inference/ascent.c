@@ -3,6 +3,7 @@
 #include "host/inference/ascent.h"
 
 #include "host/base/algebra.h"
+#include "host/devices/kept.h"
 
 #include <string.h>
 
@@ -12,7 +13,7 @@ enum { REMEMBERED = 12, MOST_SHORTENINGS = 8 };
 static const double LONGEST_STEP = 1;
 
 typedef struct ascent {
-    const job_state *job;
+    job_state job; /* a copy, which keeps the rows on a GPU */
     parametric_model *model;
     model_point point;
     const likelihood_rows *rows, *informing;
@@ -38,8 +39,8 @@ static void add_multiple(double *to, double factor, const double *from, int32_t 
 
 static mixkde_status evaluate(ascent *work, double *value, double *gradient) {
     const model_point *point = &work->point;
-    TRY(run_advance(&work->job->run, 0));
-    TRY(find_gradient(work->job, point, work->rows, value, gradient));
+    TRY(run_advance(&work->job.run, 0));
+    TRY(find_gradient(&work->job, point, work->rows, value, gradient));
     *value *= work->precision;
     for (int32_t column = 0; column < point->free; column++) {
         const double at = point->values[point->index[column]], pull = at * prior_precision(point, column);
@@ -110,7 +111,7 @@ static mixkde_status climb(ascent *work, double needed) {
     for (int step = 0; step < MOST_ASCENT_STEPS && work->value > -INFINITY; step++) {
         if (step % REMEMBERED == 0) {
             work->remembered = 0;
-            TRY(factor_information(work->job, &work->point, work->informing, work->precision, work->factor, &going));
+            TRY(factor_information(&work->job, &work->point, work->informing, work->precision, work->factor, &going));
             work->value = going ? work->value : -INFINITY;
         }
         const double gain = going ? find_step(work) : 0;
@@ -139,6 +140,8 @@ static mixkde_status ascend(ascent *work, double needed) {
     work->step = work->trial_gradient + count;
     work->moves = work->step + count;
     work->turns = work->moves + count * REMEMBERED;
+    SCOPED_KEPT(kept, &work->job);
+    keep_likelihood_rows(&kept, work->rows);
     return climb(work, needed);
 }
 
@@ -151,7 +154,7 @@ mixkde_status draw_model_rows(memory_pool *pool, const int32_t *labels, model_ro
 
 mixkde_status fit_terms(const job_state *job, parametric_model *model, const model_rows *rows, double needed,
                         double *score) {
-    ascent work = {.job = job,
+    ascent work = {.job = *job,
                    .model = model,
                    .rows = &rows->fitted.rows,
                    .informing = &rows->few.rows,
@@ -223,7 +226,7 @@ mixkde_status choose_terms(const job_state *job, parametric_model *model, const 
 
 mixkde_status finish_fit(const job_state *job, memory_pool *pool, parametric_model *model, const model_rows *rows,
                          bool trusting, finished_fit *fit) {
-    ascent work = {.job = job,
+    ascent work = {.job = *job,
                    .model = model,
                    .rows = &rows->all,
                    .informing = &rows->fitted.rows,

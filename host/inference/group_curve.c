@@ -2,6 +2,7 @@
 
 #include "host/density/bands.h"
 #include "host/density/log_scale.h"
+#include "host/devices/kept.h"
 
 typedef struct resampled_group {
     const group_response *response;
@@ -41,7 +42,9 @@ static mixkde_status add_bands(job_state *job, memory_pool *split_pool, const sp
     resampled_group group = {.response = response, .part = &split->parts[g]};
     band_request request = {smoothed_sample(response), bandwidth, (uint64_t)g, .user = &group,
                             .rows = response->rows.count};
+    SCOPED_KEPT(kept, job);
     if (corrected) {
+        keep_likelihood_rows(&kept, &corrected->model.rows.all);
         TRY(start_refits(job, &pool, corrected, &corrected->model.rows.all, &group.basis));
         request.reweigh = reweigh_corrected;
         request.rows = group.basis.rows.n;

@@ -1,6 +1,7 @@
 #include "host/inference/parametric.h"
 
 #include "host/base/algebra.h"
+#include "host/devices/passes.h"
 #include "host/geometry/axes.h"
 
 #include <string.h>
@@ -68,8 +69,8 @@ void find_jacobian(model_point *point) {
 
 mixkde_status find_gradient(const job_state *job, const model_point *point, const likelihood_rows *rows, double *total,
                             double *gradient) {
-    TRY(job->cpu->likelihood_pass(
-        &job->run, &(likelihood_request){*rows, point->numbers, point->parts, .gradient = point->room}, total));
+    TRY(run_likelihood(job, &(likelihood_request){*rows, point->numbers, point->parts, .gradient = point->room},
+                       total));
     memset(gradient, 0, (size_t)point->free * sizeof *gradient);
     for (const jacobian_entry *entry = point->entries; entry < point->entries + point->entry_count; entry++)
         gradient[entry->column] += entry->slope * point->room[entry->number];
@@ -78,9 +79,8 @@ mixkde_status find_gradient(const job_state *job, const model_point *point, cons
 
 mixkde_status find_memberships(const job_state *job, const model_point *point, const likelihood_rows *rows,
                                double *memberships) {
-    return job->cpu->likelihood_pass(
-        &job->run, &(likelihood_request){*rows, point->numbers, point->parts, .memberships = memberships},
-        &(double){0});
+    return run_likelihood(job, &(likelihood_request){*rows, point->numbers, point->parts, .memberships = memberships},
+                          &(double){0});
 }
 
 /* The entries of number k run from start[k] to start[k + 1]. */

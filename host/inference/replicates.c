@@ -103,7 +103,6 @@ static mixkde_status replicate(memory_pool *pool, replicate_work *work, const do
     for (int64_t index = 0; index < REPLICATES; index++) {
         job_state own;
         job_fork(work->job, &own, NULL);
-        own.backend = own.cpu; /* threads cannot share a device */
         const int status = one_replicate(&own, work, index);
         worst = GREATER(worst, status);
     }

@@ -1,6 +1,7 @@
 #include "host/inference/response_shift.h"
 
 #include "host/base/algebra.h"
+#include "host/devices/passes.h"
 #include "host/inference/subspace.h"
 
 /* Least squares within the groups, on the rows that are surest of theirs. */
@@ -63,5 +64,5 @@ mixkde_status shift_response(const job_state *job, memory_pool *pool, const mode
         for (int64_t a = 0; a < rows->d; a++)
             shifted->values[i] -= slopes[a] * rows->x[(int64_t)i * rows->d + a];
     }
-    return job->backend->sort(&job->run, shifted->values, shifted->places, rows->n);
+    return run_sort(job, shifted->values, shifted->places, rows->n);
 }

@@ -2,6 +2,7 @@
 
 #include "host/base/algebra.h"
 #include "host/density/sample.h"
+#include "host/devices/choice.h"
 #include "host/geometry/covariates.h"
 
 #include <string.h>
@@ -222,7 +223,7 @@ mixkde_status project_rows(job_state *job, const point_set *points, const princi
         project_each(job, points, axes, rows, n, x);
         return MIXKDE_OK;
     }
-    for (int64_t first = 0, step = GREATER(BATCH_VALUES / axes->d, LEAST_BATCH_ROWS); first < n; first += step) {
+    for (int64_t first = 0, step = batch_rows(job, axes->d, axes->d); first < n; first += step) {
         SCOPED_POOL(pool);
         point_set batch;
         TRY(select_points(&pool, points, rows + first, (int32_t)LESSER(step, n - first), &batch));

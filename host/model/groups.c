@@ -2,6 +2,7 @@
 
 #include "host/cluster/nearest_row.h"
 #include "host/cluster/weighted.h"
+#include "host/devices/passes.h"
 #include "host/geometry/labels.h"
 #include "host/inference/refine.h"
 #include "host/model/certainty.h"
@@ -138,7 +139,10 @@ static mixkde_status groups_from_covariates(job_state *job, memory_pool *kept, c
         return REFUSE(
             job,
             "{refine=on} corrects the groups using a response; {use `fit` with --y|give `y`|put one in the formula}");
+    expect_clustering(job, data->rows, data->x_columns);
     TRY(prepare_covariates(job, &pool, &request, &set));
+    SCOPED_KEPT(on_gpu, job);
+    keep_points(&on_gpu, &set.points);
     TRY(cluster_weighted(job, &pool, &set, clustering));
     view->groups = grouping->groups = clustering->groups;
     label_all_rows(&set, clustering, grouping);

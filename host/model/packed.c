@@ -21,6 +21,15 @@ static mixkde_status store_if_any(binary_stream *stream, const double **values, 
 }
 
 /* What the summary lacks, of that which evaluating or writing reads. The back end is the machine's choice again. */
+static mixkde_status store_stages(binary_stream *stream, fit_result *result) {
+    TRY(store_int32(stream, &result->stage_count, 0, WORK_KINDS));
+    for (work_stage *stage = result->stages; stage < result->stages + result->stage_count; stage++) {
+        TRY(store_text(stream, &stage->name));
+        TRY(store_double(stream, &stage->gpu_share));
+    }
+    return MIXKDE_OK;
+}
+
 static mixkde_status store_other_settings(binary_stream *stream, fit_result *result) {
     mixkde_options *options = &result->options;
     stage_seconds *seconds = &result->seconds;
@@ -34,6 +43,7 @@ static mixkde_status store_other_settings(binary_stream *stream, fit_result *res
     if (stream->format != 1) {
         TRY(store_flag(stream, &result->counted));
         TRY(store_flag(stream, &result->screened));
+        TRY(store_stages(stream, result));
     }
     return store_numbers(stream, numbers, COUNT_OF(numbers));
 }

@@ -6,9 +6,9 @@
 
 #include <string.h>
 
-static int64_t batch_rows(const mixkde_model *model) {
-    return GREATER(GREATER(BATCH_VALUES / GREATER(model->fit.scaling.columns, model->fit.scaling.d), LEAST_BATCH_ROWS),
-                   model->fit.classifier.rows_held);
+static int64_t predicted_at_once(const job_state *job, const mixkde_model *model) {
+    const int64_t values = GREATER(model->fit.scaling.columns, model->fit.scaling.d);
+    return GREATER(batch_rows(job, values, values), model->fit.classifier.rows_held);
 }
 
 static mixkde_status refuse_infinity(job_state *job, const mixkde_model *model, const row_batch *batch, int64_t row) {
@@ -118,7 +118,7 @@ mixkde_status predict_all(job_state *job, const mixkde_model *model, const mixkd
     if (job->options.memberships)
         TRY(make_memberships(job, result, &memberships));
     for (; batch.first < data.rows; batch.first += batch.count) {
-        batch.count = LESSER(batch_rows(model), data.rows - batch.first);
+        batch.count = LESSER(predicted_at_once(job, model), data.rows - batch.first);
         TRY(job_progress(job, (double)batch.first / (double)data.rows, 0));
         TRY(predict_batch(job, model, batch, labels + batch.first,
                           memberships ? memberships + batch.first * view->groups : NULL));

@@ -112,8 +112,9 @@ mixkde_status count_result(job_state *job, const mixkde_data *data, const row_gr
 }
 
 mixkde_status finish_result(const job_state *job, fit_result *result) {
-    ALLOC_WITH(result->view.backend,
-               span_copy(&result->pool, span_of(job->gpu_used ? job->gpu->name : job->cpu->name)));
+    gpu_report(job);
+    ALLOC_WITH(result->view.backend, span_copy(&result->pool, span_of(backend_name(job))));
+    result->stage_count = list_stages(job, result->stages);
     result->view.checkpointed = job->checkpointed;
     return publish_notices(&result->notices, &result->view);
 }

@@ -3,6 +3,7 @@
 #define HOST_MODEL_RESULT_H
 
 #include "host/cluster/cluster.h"
+#include "host/devices/choice.h"
 #include "host/geometry/drawn_rows.h"
 #include "host/inference/grouping.h"
 #include "host/model/result_notices.h"
@@ -56,6 +57,8 @@ typedef struct fit_result {
     uint64_t fingerprint;        /* of the covariates */
     kept_data kept;              /* in `arrays` */
     stage_seconds seconds;
+    work_stage stages[WORK_KINDS];
+    int32_t stage_count;
     notice_list notices;
 } fit_result;
 

@@ -230,6 +230,17 @@ static void put_notices(const mixkde_result *view, text_sink *sink) {
     put_text(sink, "]");
 }
 
+static void put_stages(const fit_result *result, text_sink *sink) {
+    put_format(sink, "%s\"stages\": [", LINE);
+    for (int32_t i = 0; i < result->stage_count; i++) {
+        put_key_text(sink, item_start(i), "stage", result->stages[i].name);
+        put_key_text(sink, ", ", "backend", result->stages[i].gpu_share > 0.5 ? "cuda" : "cpu");
+        put_key_number(sink, ", ", "gpu_share", round(100 * result->stages[i].gpu_share) / 100);
+        put_text(sink, "}");
+    }
+    put_text(sink, "]");
+}
+
 void put_summary(const fit_result *result, const mixkde_data *data, const mixkde_origin *origin, double write_seconds,
                  const output_set *outputs, text_sink *sink) {
     const mixkde_result *view = &result->view;
@@ -251,6 +262,7 @@ void put_summary(const fit_result *result, const mixkde_data *data, const mixkde
     put_key_text(sink, LINE, "estimator_reason", view->estimator_reason);
     put_key_flag(sink, LINE, "includes_clustering_error", view->includes_clustering_error);
     put_key_text(sink, LINE, "backend", view->backend);
+    put_stages(result, sink);
     put_settings(result, sink);
     put_key_number(sink, LINE, "radius", view->radius);
     put_key_number(sink, LINE, "gap", view->gap);

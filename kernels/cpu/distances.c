@@ -20,8 +20,8 @@ INLINE void gather(const point_set *points, const int32_t *rows, int32_t first, 
     }
 }
 
-mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, void *resident,
-                                     const double *centres, int32_t count, double *squared) {
+mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, const double *centres,
+                                     int32_t count, double *squared) {
     SCOPED_POOL(pool);
     const int32_t n = points->n, d = points->d;
     vdouble *buffers;
@@ -42,8 +42,7 @@ mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *poi
     return MIXKDE_OK;
 }
 
-mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *points, void *resident,
-                                       const centre_request *request) {
+mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *points, const centre_request *request) {
     SCOPED_POOL(pool);
     const int32_t count = request->count, d = points->d;
     vdouble *buffers;

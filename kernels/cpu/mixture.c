@@ -112,6 +112,18 @@ static void step_block(const mixture_request *request, int64_t first, double lea
             request->memberships[(first + i) * request->count + g] = lane(block->share[g], i) / lane(block->total, i);
 }
 
+/* `sums` is parts by components by mixture_sums by STRANDS. */
+static void collect_moments(const kernel_run *run, const mixture_request *request, const double *sums, int parts) {
+    const int64_t each = mixture_sums(request), part_sums = request->count * each;
+#pragma omp parallel for num_threads(run->threads) if (parts * part_sums * STRANDS > THREADED_VALUES)
+    for (int64_t g = 0; g < request->count; g++) {
+        double totals[MOST_MIXTURE_SUMS] = {0};
+        for (int64_t sum = 0; sum < each; sum++)
+            totals[sum] = total_of(sums, g * each + sum, parts, part_sums);
+        unpack_moments(request, totals, &request->moments[g]);
+    }
+}
+
 mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request *request, mixture_totals *totals) {
     SCOPED_POOL(pool);
     const int64_t blocks = row_blocks(request->n), count = request->count,
@@ -121,12 +133,13 @@ mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request
     mixture_totals part_totals[MOST_PARTS];
     partial_sum *sums;
     row_values *room;
-    ALLOC_ZEROED(&pool, sums, parts * part_sums);
+    ALLOC(&pool, sums, parts * part_sums);
     ALLOC(&pool, room, 2 * count * parts);
 #pragma omp parallel for schedule(dynamic) num_threads(run->threads) if (parts > 1)
     for (int part = 0; part < parts; part++) {
         block_state block = {.closeness = room + 2 * count * part, .share = room + 2 * count * part + count};
         mixture_totals own = {0};
+        memset(sums + part * part_sums, 0, (size_t)part_sums * sizeof *sums);
         for (int64_t b = blocks * part / parts; b < blocks * (part + 1) / parts; b++)
             step_block(request, b * BLOCK_ROWS, least_ratio, &block, sums + part * part_sums, &own);
         part_totals[part] = own;
@@ -137,6 +150,6 @@ mixkde_status VARIANT(mixture_step)(const kernel_run *run, const mixture_request
         totals->greatest_membership += part_totals[part].greatest_membership;
     }
     if (request->moments)
-        collect_moments(request, (const double *)sums, parts);
+        collect_moments(run, request, (const double *)sums, parts);
     return MIXKDE_OK;
 }

@@ -1,7 +1,7 @@
 /* The passes that boil many values down to a few moments. Partial sums are cut by position, never by thread. */
 #include "kernels/cpu/slots.h"
 
-enum { BIN_PARTS = 16, BIN_BATCH = 256, LEAST_PART = 1 << 16 };
+enum { BIN_PARTS = 16, BIN_BATCH = 256, LEAST_PART = 1 << 16, RESAMPLED_KEYS = 32 };
 
 static void one_cell(const node_set *nodes, node_cell cell, double *moments) {
     const double at = nodes->at[cell.begin], offset = node_offset(nodes, cell.begin), width = cell_width(nodes, cell);
@@ -36,6 +36,54 @@ mixkde_status VARIANT(cell_moments)(const kernel_run *run, const node_set *nodes
 #pragma omp parallel for schedule(dynamic, 8) num_threads(run->threads) if (nodes->count > THREADED_NODES)
     for (int64_t c = 0; c < count; c++)
         one_cell(nodes, cells[c], moments + c * CELL_MOMENTS);
+    return MIXKDE_OK;
+}
+
+/* poisson_count, with the rare counts past 3 in a loop of their own, so that the first has no branch. */
+static void poisson_counts(const uint64_t *keys, int32_t count, int64_t row, double *counts) {
+    double scaled[RESAMPLED_KEYS];
+    uint64_t rare = 0;
+#pragma omp simd reduction(| : rare)
+    for (int64_t key = 0; key < count; key++) {
+        scaled[key] = poisson_draw(keys[key], row);
+        counts[key] = small_poisson_count(scaled[key]);
+        rare |= (uint64_t)(scaled[key] > LAST_SMALL_DRAW) << key;
+    }
+    for (; rare; rare &= rare - 1)
+        counts[__builtin_ctzll(rare)] = poisson_count_of(scaled[__builtin_ctzll(rare)]);
+}
+
+/* The keys are in the lanes, so a node's polynomials are found once for all of them. */
+static void resample_cell(const resample_request *request, int64_t c, int32_t first_key, double *moments) {
+    enum { NODES = 32 };
+    const node_cell cell = request->cells[c];
+    const int32_t keys = LESSER(RESAMPLED_KEYS, request->key_count - first_key);
+    vdouble sums[RESAMPLED_KEYS / LANES][CELL_MOMENTS] = {{{0}}};
+    for (int64_t first = cell.begin; first < cell.end; first += NODES) {
+        const int count = (int)LESSER(NODES, cell.end - first);
+        double own[NODES][CELL_MOMENTS] = {{0}}, counts[NODES][RESAMPLED_KEYS] = {{0}};
+        for (int i = 0; i < count; i++) {
+            add_unit_moments(&request->nodes, cell, first + i, own[i]);
+            poisson_counts(request->keys + first_key, keys, first + i, counts[i]);
+        }
+        for (int64_t v = 0; v * LANES < keys; v++)
+            for (int i = 0; i < count; i++) {
+#pragma GCC unroll 16
+                for (int order = 0; order < CELL_MOMENTS; order++)
+                    sums[v][order] += vd_load(counts[i] + v * LANES) * own[i][order];
+            }
+    }
+    for (int64_t key = 0; key < keys; key++)
+        for (int order = 0; order < CELL_MOMENTS; order++)
+            moments[((first_key + key) * request->cell_count + c) * CELL_MOMENTS + order] =
+                sums[key / LANES][order][key % LANES];
+}
+
+mixkde_status VARIANT(resample_moments)(const kernel_run *run, const resample_request *request, double *moments) {
+#pragma omp parallel for schedule(dynamic, 4) num_threads(run->threads)
+    for (int64_t c = 0; c < request->cell_count; c++)
+        for (int32_t key = 0; key < request->key_count; key += RESAMPLED_KEYS)
+            resample_cell(request, c, key, moments);
     return MIXKDE_OK;
 }
 

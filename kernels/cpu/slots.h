@@ -12,10 +12,11 @@ mixkde_status VARIANT(search_foreign)(const kernel_run *run, point_search *head,
                                       neighbour_lists *lists);
 int32_t VARIANT(tree_links)(point_search *head, const link_request *request);
 mixkde_status VARIANT(tree_exits)(const kernel_run *run, point_search *head, const exit_request *request);
-mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, void *resident,
-                                     const double *centres, int32_t count, double *squared);
-mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *points, void *resident,
-                                       const centre_request *request);
+mixkde_status VARIANT(distance_rows)(const kernel_run *run, const point_set *points, const double *centres,
+                                     int32_t count, double *squared);
+mixkde_status VARIANT(nearest_centres)(const kernel_run *run, const point_set *points, const centre_request *request);
+mixkde_status VARIANT(project)(const kernel_run *run, const point_set *points, const projection_request *request);
+mixkde_status VARIANT(resample_moments)(const kernel_run *run, const resample_request *request, double *moments);
 mixkde_status VARIANT(kernel_sums)(const kernel_run *run, const sum_request *request, double *sums);
 mixkde_status VARIANT(cell_moments)(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
                                     double *moments);

@@ -8,28 +8,17 @@
 
 namespace mixkde {
 
-// It waits for the device's stream.
-template <typename T>
-void copy_values(const device_state &device, T *to, const T *from, int64_t count, cudaMemcpyKind kind) {
-    if (count)
-        check(cudaMemcpyAsync(to, from, static_cast<size_t>(count) * sizeof(T), kind, device.stream));
-    wait_for(device);
-}
-
-// On the card that is current when it is made.
+// It is made, filled and freed in the order of the card's first stream, so none of that waits.
 template <typename T> class device_array {
   public:
     device_array() = default;
-    explicit device_array(int64_t count) {
-        check(cudaGetDevice(&ordinal));
-        check(cudaMalloc(reinterpret_cast<void **>(&items),
-                         static_cast<size_t>(std::max<int64_t>(count, 1)) * sizeof(T)));
-    }
+    device_array(const device_state &card, int64_t count)
+        : device(&card), size(bytes_of(std::max<int64_t>(count, 1))), items(static_cast<T *>(card.take(size))) {}
     // Empty if `from` is null.
-    device_array(const device_state &device, const T *from, int64_t count) : device_array() {
+    device_array(const device_state &card, const T *from, int64_t count) : device_array() {
         if (from) {
-            *this = device_array(count);
-            upload(device, from, count);
+            *this = device_array(card, count);
+            upload(from, count);
         }
     }
     device_array(const device_array &) = delete;
@@ -38,35 +27,48 @@ template <typename T> class device_array {
     }
     device_array &operator=(const device_array &) = delete;
     device_array &operator=(device_array &&other) noexcept {
+        std::swap(device, other.device);
+        std::swap(size, other.size);
         std::swap(items, other.items);
-        std::swap(ordinal, other.ordinal);
         return *this;
     }
     ~device_array() {
-        if (!items)
-            return;
-        const card_scope scope(ordinal);
-        cudaFree(items);
+        if (items)
+            device->give_back(items, size);
     }
 
     T *get() const {
         return items;
     }
-    void upload(const device_state &device, const T *from, int64_t count, int64_t first = 0) const {
-        copy_values(device, items + first, from, count, cudaMemcpyHostToDevice);
+    void fill_with_byte(int byte) const {
+        check(cudaMemsetAsync(items, byte, static_cast<size_t>(size), device->stream));
     }
-    void download(const device_state &device, T *to, int64_t count, int64_t first = 0) const {
-        copy_values(device, to, items + first, count, cudaMemcpyDeviceToHost);
+    void upload(const T *from, int64_t count, int64_t first = 0) const {
+        device->staging.send(items + first, from, bytes_of(count));
     }
-    std::vector<T> fetched(const device_state &device, int64_t count, int64_t first = 0) const {
+    // They arrive with the next wait for the card, and at the latest when the slot ends. Null `to` takes none.
+    void download_later(T *to, int64_t count, int64_t first = 0) const {
+        if (to)
+            device->staging.fetch(to, items + first, bytes_of(count));
+    }
+    void download(T *to, int64_t count, int64_t first = 0) const {
+        download_later(to, count, first);
+        device->staging.finish();
+    }
+    std::vector<T> fetched(int64_t count, int64_t first = 0) const {
         std::vector<T> values(static_cast<size_t>(count));
-        download(device, values.data(), count, first);
+        download(values.data(), count, first);
         return values;
     }
 
   private:
+    static int64_t bytes_of(int64_t count) {
+        return count * static_cast<int64_t>(sizeof(T));
+    }
+
+    const device_state *device = nullptr;
+    int64_t size = 0;
     T *items = nullptr;
-    int ordinal = 0;
 };
 
 } // namespace mixkde

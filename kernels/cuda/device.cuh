@@ -1,16 +1,15 @@
-// A card's state, and checked calls. Failures are thrown here, and become a status at each slot.
+// A card's state, and the frame of every slot.
 #ifndef KERNELS_CUDA_DEVICE_CUH
 #define KERNELS_CUDA_DEVICE_CUH
 
-#include "kernels/backend.h"
-
-#include <cublas_v2.h>
-#include <cuda_runtime.h>
+#include "kernels/cuda/staging.cuh"
 
 #include <algorithm>
+#include <atomic>
 #include <cstdio>
 #include <exception>
 #include <memory>
+#include <mutex>
 #include <new>
 #include <vector>
 
@@ -18,14 +17,18 @@ namespace mixkde {
 
 struct work_lane {
     cudaStream_t stream = nullptr;
-    cublasHandle_t blas = nullptr;
+    mutable cublasHandle_t handle = nullptr;
+
+    // Made when first asked for, since that is slow and most jobs need none.
+    cublasHandle_t blas() const;
 };
 
 // A card. The first of a process also holds its others, which only the sieve uses.
 struct device_state : work_lane {
-    int ordinal = 0;
-    int64_t cache_bytes = 0;
+    int ordinal = 0, multiprocessors = 0;
     work_lane second; // lets one tile be read while the next is multiplied
+    mutable staging_area staging;
+    std::mutex turn; // of the host's threads
     bool has_integer_products = true, is_left_out = false;
     std::vector<int> unopened;
     std::vector<std::unique_ptr<device_state>> others;
@@ -35,10 +38,21 @@ struct device_state : work_lane {
     device_state(const device_state &) = delete;
     device_state &operator=(const device_state &) = delete;
     ~device_state();
-};
 
-// On the current card. It throws if this build has no code for it.
-void start_card(device_state &card);
+    // These two want the card to be the current one. The first throws if this build has no code for it.
+    void start();
+    void *take(int64_t bytes) const;
+    void give_back(void *memory, int64_t bytes) const;
+    // What was free at the start, less what is taken. Asking the driver would be slow.
+    int64_t free_bytes() const {
+        return unused_bytes;
+    }
+    void note_failure(const char *cause);
+
+  private:
+    cudaMemPool_t pool = nullptr;
+    mutable std::atomic<int64_t> unused_bytes{0};
+};
 
 // Whether this process has started to use the card.
 bool has_context(int ordinal);
@@ -63,63 +77,32 @@ class card_scope {
     int own, callers;
 };
 
-struct device_error {
-    mixkde_status status;
-    const char *cause;
-};
-
-inline void check(cudaError_t result) {
-    if (result != cudaSuccess)
-        throw device_error{result == cudaErrorMemoryAllocation ? MIXKDE_ERR_MEMORY : MIXKDE_ERR_DEVICE,
-                           cudaGetErrorString(result)};
-}
-
-inline void check(cublasStatus_t result) {
-    if (result != CUBLAS_STATUS_SUCCESS)
-        throw device_error{result == CUBLAS_STATUS_ALLOC_FAILED ? MIXKDE_ERR_MEMORY : MIXKDE_ERR_DEVICE,
-                           cublasGetStatusString(result)};
-}
-
-inline void advance(const kernel_run *run, double fraction) {
-    if (run_advance(run, fraction) != MIXKDE_OK)
-        throw device_error{MIXKDE_ERR_CANCELLED, ""};
-}
-
+// The card has finished the work when this returns.
 template <typename Work> mixkde_status guarded(device_state &device, Work work) {
     const card_scope scope(device.ordinal);
-    device_error error{MIXKDE_ERR_DEVICE, ""};
-    device.failure[0] = '\0';
     cudaGetLastError(); // Thrust would take an earlier error, which may be the caller's, for its own
     try {
         check(scope.result);
         work(device);
+        device.staging.finish();
         return MIXKDE_OK;
     } catch (const device_error &thrown) {
-        error = thrown;
+        device.note_failure(thrown.cause);
+        return thrown.status;
     } catch (const std::bad_alloc &) {
-        error = {MIXKDE_ERR_MEMORY, "out of memory"};
+        device.note_failure("out of memory");
+        return MIXKDE_ERR_MEMORY;
     } catch (const std::exception &thrown) { // from Thrust, or with a text that was made for it
-        std::snprintf(device.failure, sizeof device.failure, "%s", thrown.what());
-        cudaGetLastError();
+        device.note_failure(thrown.what());
         return MIXKDE_ERR_DEVICE;
     }
-    std::snprintf(device.failure, sizeof device.failure, "%s", error.cause);
-    cudaGetLastError(); // a failed allocation must not fail the caller's next call
-    return error.status;
 }
 
 template <typename Work> mixkde_status guarded(const kernel_run *run, Work work) {
-    return guarded(*static_cast<device_state *>(run->device), work);
-}
-
-inline int64_t free_bytes() {
-    size_t unused = 0, all = 0;
-    check(cudaMemGetInfo(&unused, &all));
-    return static_cast<int64_t>(unused);
-}
-
-inline void wait_for(const work_lane &lane) {
-    check(cudaStreamSynchronize(lane.stream));
+    device_state &device = *static_cast<device_state *>(*run->device);
+    const std::lock_guard<std::mutex> turn(device.turn);
+    device.staging.configure(run->threads, run->tile != 0);
+    return guarded(device, work);
 }
 
 } // namespace mixkde

@@ -12,23 +12,22 @@ struct device_lists {
     device_array<double> squared, floor;
     neighbour_lists view;
 
-    device_lists(int64_t count, int32_t width)
-        : position(count * width), squared(count * width),
-          floor(count), view{width, position.get(), squared.get(), floor.get()} {}
+    device_lists(const device_state &device, int64_t count, int32_t width)
+        : position(device, count * width), squared(device, count * width),
+          floor(device, count), view{width, position.get(), squared.get(), floor.get()} {}
 
     // To the lists from `first` on, which are as wide.
-    void download(const device_state &device, const neighbour_lists &to, int64_t first, int64_t count) const {
-        position.download(device, to.position + first * view.width, count * view.width);
-        squared.download(device, to.squared + first * view.width, count * view.width);
-        floor.download(device, to.floor + first, count);
+    void download_later(const neighbour_lists &to, int64_t first, int64_t count) const {
+        position.download_later(to.position + first * view.width, count * view.width);
+        squared.download_later(to.squared + first * view.width, count * view.width);
+        floor.download_later(to.floor + first, count);
     }
 
     // To the lists of these positions, which may be wider.
-    void scatter(const device_state &device, const neighbour_lists &to, const int32_t *positions, int64_t count) const {
+    void scatter(const neighbour_lists &to, const int32_t *positions, int64_t count) const {
         const int64_t width = view.width;
-        const std::vector<int32_t> others = position.fetched(device, count * width);
-        const std::vector<double> lengths = squared.fetched(device, count * width),
-                                  floors = floor.fetched(device, count);
+        const std::vector<int32_t> others = position.fetched(count * width);
+        const std::vector<double> lengths = squared.fetched(count * width), floors = floor.fetched(count);
         for (int64_t query = 0; query < count; query++) {
             const list_view list = list_of(&to, positions[query], to.width, nullptr);
             list_clear(&to, positions[query]);

@@ -16,8 +16,13 @@ struct step_view {
     double *sums;
 };
 
-__device__ double closeness_to(const step_view &step, const t_component &component, int64_t row) {
+// Leaves it in `pull`. A sample has few rows, so each component has threads of its own.
+__global__ void find_closeness(step_view step, int64_t first, int64_t end) {
     const mixture_request &request = step.request;
+    const t_component &component = request.components[blockIdx.y];
+    const int64_t row = first + thread_number();
+    if (row >= end)
+        return;
     double solved[MIXTURE_DIMENSIONS], squared = 0;
     for (int32_t a = 0; a < request.d; a++) {
         double rest = step.columns[int64_t{a} * request.n + row] - component.mean[a];
@@ -27,7 +32,7 @@ __device__ double closeness_to(const step_view &step, const t_component &compone
         squared += solved[a] * solved[a];
     }
     const double freedom = request.freedom;
-    return freedom / (freedom + LESSER(squared, LARGEST_MAHALANOBIS));
+    step.pull[int64_t{blockIdx.y} * request.n + row] = freedom / (freedom + LESSER(squared, LARGEST_MAHALANOBIS));
 }
 
 __device__ double times_power(double factor, double square, int power) {
@@ -46,10 +51,8 @@ __global__ void weigh_rows(step_view step, int64_t first, int64_t end) {
         return;
     double *share = step.share + row, *pull = step.pull + row, closest = 0, total = 0, greatest = 0;
     int64_t likeliest = 0;
-    for (int64_t g = 0; g < request.count; g++) {
-        pull[g * n] = closeness_to(step, request.components[g], row);
+    for (int64_t g = 0; g < request.count; g++)
         closest = GREATER(closest, pull[g * n]);
-    }
     const double inverse = 1 / closest;
     for (int64_t g = 0; g < request.count; g++) {
         const double density =
@@ -111,112 +114,87 @@ __global__ void add_moments(step_view step, int64_t first_block, int64_t count) 
     *kept = total;
 }
 
-// Cuts the points' spare room into the step's arrays, which first only measures them.
-class room_cutter {
-  public:
-    explicit room_cutter(double *room) : start(room) {}
-    template <typename T> T *take(int64_t count) {
-        T *taken = start ? reinterpret_cast<T *>(start + used) : nullptr;
-        used += (count * static_cast<int64_t>(sizeof(T)) + 7) / 8;
-        return taken;
-    }
-    int64_t used = 0;
-
-  private:
-    double *start;
-};
-
-step_view cut_room(const mixture_request &request, room_cutter &room) {
-    const int64_t n = request.n, count = request.count;
-    step_view step{};
-    step.request = request;
-    step.request.x = nullptr;
-    step.request.resident = step.request.moments = nullptr;
-    step.request.components = room.take<t_component>(count);
-    step.request.memberships = request.memberships ? room.take<double>(n * count) : nullptr;
-    step.request.likeliest = room.take<int32_t>(n);
-    step.request.squared = room.take<double>(n);
-    step.share = room.take<double>(n * count);
-    step.pull = room.take<double>(n * count);
-    for (double **per_row : {&step.total, &step.closest, &step.greatest})
-        *per_row = room.take<double>(n);
-    step.blocks = room.take<block_totals>(row_blocks(n));
-    step.sums = room.take<double>(MOST_PARTS * count * mixture_sums(&request) * STRANDS);
-    return step;
+__global__ void add_parts(const double *sums, int parts, int64_t part_sums, double *totals) {
+    if (thread_number() < part_sums)
+        totals[thread_number()] = total_of(sums, thread_number(), parts, part_sums);
 }
 
-step_view start_step(const device_state &device, const mixture_request &request, held_points &held) {
-    const point_set points{request.x, request.n, request.stride, 0, {}};
-    room_cutter needed(nullptr);
-    cut_room(request, needed);
-    if (!held.columns.get())
-        held.columns = upload_columns(device, &points, nullptr, request.n);
-    if (needed.used > held.room_size) {
-        held.room = device_array<double>(needed.used);
-        held.room_size = needed.used;
-    }
-    room_cutter room(held.room.get());
-    step_view step = cut_room(request, room);
-    step.columns = held.columns.get();
-    step.least_ratio = least_closeness_ratio(&request);
-    copy_values(device, const_cast<t_component *>(step.request.components), request.components, request.count,
-                cudaMemcpyHostToDevice);
-    return step;
-}
-
-template <typename T> void download(const device_state &device, T *to, const T *from, int64_t count) {
-    if (to)
-        copy_values(device, to, from, count, cudaMemcpyDeviceToHost);
-}
-
-mixture_totals find_totals(const device_state &device, const step_view &step, int parts) {
-    const int64_t count = row_blocks(step.request.n);
-    std::vector<block_totals> blocks(static_cast<size_t>(count));
+mixture_totals add_blocks(const mixture_request &request, const std::vector<block_totals> &blocks, int parts) {
+    const auto count = static_cast<int64_t>(blocks.size());
     mixture_totals totals{};
-    launch(device, total_blocks, blocks_for(count), step);
-    download(device, blocks.data(), step.blocks, count);
     for (int part = 0; part < parts; part++) {
         mixture_totals own{};
         for (int64_t b = count * part / parts; b < count * (part + 1) / parts; b++)
-            add_block_totals(&step.request, blocks[b], &own);
+            add_block_totals(&request, blocks[b], &own);
         totals.log_density += own.log_density;
         totals.greatest_membership += own.greatest_membership;
     }
     return totals;
 }
 
-void find_moments(const kernel_run *run, const device_state &device, const mixture_request &request,
-                  const step_view &step, int parts) {
-    const int64_t threads = request.count * mixture_sums(&request) * STRANDS,
+// `totals` gets each component's mixture_sums with the next wait.
+void find_moments(const kernel_run *run, const device_state &device, step_view step, int parts,
+                  std::vector<double> &totals) {
+    const auto part_sums = static_cast<int64_t>(totals.size());
+    const int64_t threads = part_sums * STRANDS,
                   count = run->tile ? 2
                                     : fitting(std::min(LAUNCH_OPERATIONS / (threads * parts), THREAD_OPERATIONS),
                                               8 * BLOCK_ROWS / STRANDS);
-    std::vector<double> sums(static_cast<size_t>(threads * parts));
-    for (int64_t first = 0; first <= row_blocks(request.n) / parts; first += count)
+    const device_array<double> sums(device, threads * parts), found(device, part_sums);
+    step.sums = sums.get();
+    for (int64_t first = 0; first <= row_blocks(step.request.n) / parts; first += count)
         launch(device, add_moments, dim3(blocks_for(threads), static_cast<unsigned>(parts)), step, first, count);
-    download(device, sums.data(), step.sums, threads * parts);
-    collect_moments(&request, sums.data(), parts);
+    launch(device, add_parts, blocks_for(part_sums), sums.get(), parts, part_sums, found.get());
+    found.download_later(totals.data(), part_sums);
+}
+
+void weigh_all(const kernel_run *run, const device_state &device, const step_view &step) {
+    const int64_t n = step.request.n, count = step.request.count,
+                  band = run->tile ? run->tile
+                                   : fitting(LAUNCH_OPERATIONS, count * (2 * mixture_sums(&step.request) + 64));
+    for (int64_t first = 0; first < n; first += band) {
+        const int64_t end = std::min(first + band, n);
+        launch(device, find_closeness, dim3(blocks_for(end - first), static_cast<unsigned>(count)), step, first, end);
+        launch(device, weigh_rows, blocks_for(end - first), step, first, end);
+    }
+    launch(device, total_blocks, blocks_for(row_blocks(n)), step);
 }
 
 } // namespace
 
 mixkde_status mixture_step(const kernel_run *run, const mixture_request *request, mixture_totals *totals) {
     return guarded(run, [&](const device_state &device) {
-        held_points own;
-        const step_view step =
-            start_step(device, *request, request->resident ? *static_cast<held_points *>(request->resident) : own);
-        const int64_t n = request->n,
-                      band = run->tile ? run->tile
-                                       : fitting(LAUNCH_OPERATIONS, request->count * (2 * mixture_sums(request) + 64));
+        const int64_t n = request->n, count = request->count, each = mixture_sums(request);
         const int parts = mixture_parts(request);
-        for (int64_t first = 0; first < n; first += band)
-            launch(device, weigh_rows, blocks_for(std::min(band, n - first)), step, first, std::min(first + band, n));
+        const point_set points = mixture_points(request);
+        const point_columns columns(run, device, &points, nullptr, 0, n);
+        const device_array<t_component> components(device, request->components, count);
+        const device_array<double> by_component(device, 2 * n * count), by_row(device, 4 * n),
+            memberships(device, request->memberships ? n * count : 0);
+        const device_array<int32_t> likeliest(device, n);
+        const device_array<block_totals> blocks(device, row_blocks(n));
+        const step_view step{{nullptr, request->n, request->d, 0, request->count, request->freedom, request->diagonal,
+                              components.get(), nullptr, request->memberships ? memberships.get() : nullptr,
+                              likeliest.get(), by_row.get()},
+                             columns.values.get(),
+                             least_closeness_ratio(request),
+                             by_component.get(),
+                             by_component.get() + n * count,
+                             by_row.get() + n,
+                             by_row.get() + 2 * n,
+                             by_row.get() + 3 * n,
+                             blocks.get(),
+                             nullptr};
+        std::vector<double> sums(static_cast<size_t>(request->moments ? count * each : 0));
+        weigh_all(run, device, step);
         if (request->moments)
-            find_moments(run, device, *request, step, parts);
-        *totals = find_totals(device, step, parts);
-        download(device, request->likeliest, step.request.likeliest, n);
-        download(device, request->squared, step.request.squared, n);
-        download(device, request->memberships, step.request.memberships, n * request->count);
+            find_moments(run, device, step, parts, sums);
+        likeliest.download_later(request->likeliest, n);
+        by_row.download_later(request->squared, n);
+        memberships.download_later(request->memberships, n * count);
+        *totals = add_blocks(*request, blocks.fetched(row_blocks(n)), parts);
+        for (int64_t g = 0; request->moments && g < count; g++)
+            unpack_moments(request, &sums[g * each], &request->moments[g]);
     });
 }
 

@@ -1,4 +1,5 @@
-// Points on the device, as doubles: a view is widened on its way there.
+// Points on the device, as doubles. They cross the bus in the type that they are stored in, and only once if they are
+// kept. The card widens and scales them.
 #ifndef KERNELS_CUDA_POINTS_CUH
 #define KERNELS_CUDA_POINTS_CUH
 
@@ -6,19 +7,26 @@
 
 namespace mixkde {
 
-device_array<double> upload_rows(const device_state &device, const point_set *points);
-
-// Coordinate k of point i is at k * count + i, so that a warp with a point on each thread reads whole lines. Null
-// `rows` takes the first.
-device_array<double> upload_columns(const device_state &device, const point_set *points, const int32_t *rows,
-                                    int64_t count);
-
-struct held_points {
-    device_array<double> columns; // empty if they do not fit, and then every pass sends them in pieces
-    int64_t piece = 0;            // points
-    device_array<double> room;    // a pass's own, kept since allocating is slow
-    int64_t room_size = 0;
+// Coordinate k of point i is at k * count + i, so that a warp with a point on each thread reads whole lines.
+struct column_view {
+    const double *columns;
+    int64_t count;
+    int32_t d;
 };
+
+struct point_columns {
+    device_array<double> values;
+    column_view view;
+
+    // Of a range of `rows`, or with null of the points themselves.
+    point_columns(const kernel_run *run, const device_state &device, const point_set *points, const int32_t *rows,
+                  int64_t first, int64_t count);
+};
+
+// How many points to take at a time, for a launch that spends so many operations on each of their coordinates.
+int64_t piece_points(const kernel_run *run, const device_state &device, int64_t d, int64_t operations);
+
+device_array<double> upload_rows(const kernel_run *run, const device_state &device, const point_set *points);
 
 } // namespace mixkde
 

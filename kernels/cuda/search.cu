@@ -25,8 +25,8 @@ __global__ void measure_norms(point_view points, float *half_norm) {
 }
 
 // The tile takes at most a quarter of the free memory, which leaves the rest for the lists.
-int32_t choose_side(const kernel_run *run, int32_t n, int64_t d) {
-    const int64_t most = std::min(free_bytes() / 4 / static_cast<int64_t>(sizeof(float)), LAUNCH_PRODUCTS / d);
+int32_t choose_side(const kernel_run *run, const device_state &device, int32_t n, int64_t d) {
+    const int64_t most = std::min(device.free_bytes() / 4 / static_cast<int64_t>(sizeof(float)), LAUNCH_PRODUCTS / d);
     int32_t side = run->tile ? run->tile : LARGEST_SIDE;
     while (side > SMALLEST_SIDE && side % 2 == 0 && int64_t{side} * side > most)
         side /= 2;
@@ -38,8 +38,8 @@ int32_t choose_side(const kernel_run *run, int32_t n, int64_t d) {
 tile_view gpu_search::multiply(const device_state &device, const float *row_points, int32_t first_row, int32_t count,
                                int32_t first_column, int32_t columns) const {
     const float one = 1, zero = 0;
-    check(cublasSetMathMode(device.blas, CUBLAS_PEDANTIC_MATH)); // TF32 would break the filter's rounding bound
-    check(cublasSgemm(device.blas, CUBLAS_OP_T, CUBLAS_OP_N, columns, count, view.d, &one,
+    check(cublasSetMathMode(device.blas(), CUBLAS_PEDANTIC_MATH)); // TF32 would break the filter's rounding bound
+    check(cublasSgemm(device.blas(), CUBLAS_OP_T, CUBLAS_OP_N, columns, count, view.d, &one,
                       view.rounded + static_cast<int64_t>(first_column) * view.d, view.d, row_points, view.d, &zero,
                       tile.get(), columns));
     return {tile.get(), first_row, count, first_column, columns};
@@ -57,17 +57,16 @@ mixkde_status search_open(const kernel_run *run, const point_set *points, search
         std::vector<double> centre(static_cast<size_t>(points->d));
         filter_centre(points, centre.data());
         const device_array<double> on_centre(device, centre.data(), points->d);
-        search->exact = upload_rows(device, points);
-        search->rounded = device_array<float>(values);
-        search->half_norm = device_array<float>(points->n);
+        search->exact = upload_rows(run, device, points);
+        search->rounded = device_array<float>(device, values);
+        search->half_norm = device_array<float>(device, points->n);
         search->view = {search->exact.get(), search->rounded.get(), search->half_norm.get(), points->n,
                         points->d,           filter_scale(points)};
-        search->side = choose_side(run, points->n, points->d);
-        search->tile = device_array<float>(static_cast<int64_t>(search->side) * search->side);
+        search->side = choose_side(run, device, points->n, points->d);
+        search->tile = device_array<float>(device, static_cast<int64_t>(search->side) * search->side);
         launch(device, round_coordinates, std::min(blocks_for(values, int64_t{8} * THREADS), 1U << 20), search->view,
                on_centre.get(), search->rounded.get());
         launch(device, measure_norms, blocks_for(points->n), search->view, search->half_norm.get());
-        wait_for(device);
     });
 }
 

@@ -129,16 +129,16 @@ void settle_lists(const device_state &device, const point_view &points, const be
     const int64_t pairs = int64_t{points.n} * best.width, step = fitting(LAUNCH_OPERATIONS / 4, int64_t{3} * points.d);
     const unsigned long long none = 0;
     const device_array<unsigned long long> disproved(device, &none, 1);
-    const device_array<double> squared(pairs);
-    const device_lists found(points.n, lists.width);
+    const device_array<double> squared(device, pairs);
+    const device_lists found(device, points.n, lists.width);
     for (int64_t first = 0; first < pairs; first += step) {
         const int64_t count = std::min(step, pairs - first);
         launch(device, measure_kept, blocks_for(count * DISTANCE_STRANDS), points, best, first, count, squared.get());
     }
     launch(device, settle, blocks_for(points.n), points, best, squared.get(), found.view, disproved.get());
-    if (disproved.fetched(device, 1)[0])
+    if (disproved.fetched(1)[0])
         throw device_error{MIXKDE_ERR_DEVICE, "its products broke their rounding bound"};
-    found.download(device, lists, 0, points.n);
+    found.download_later(lists, 0, points.n);
 }
 
 void scan_tile(const device_state &device, const gpu_search &search, const best_view &best, int32_t first_row,
@@ -167,9 +167,9 @@ mixkde_status products_all(const kernel_run *run, point_search *head, neighbour_
     return guarded(run, [&](const device_state &device) {
         const auto &search = *static_cast<gpu_search *>(head);
         const int32_t n = search.view.n, side = search.side, strips = (n + side - 1) / side;
-        const device_array<score_key> keys(static_cast<int64_t>(n) *
-                                           (lists->width + 1)); // the extra score is the floor
-        const device_array<float> limit(n);
+        const device_array<score_key> keys(device, static_cast<int64_t>(n) *
+                                                       (lists->width + 1)); // the extra score is the floor
+        const device_array<float> limit(device, n);
         const best_view best = {keys.get(), limit.get(), lists->width + 1};
         launch(device, clear_keys, blocks_for(n), best, n);
         for (int32_t offset = 0; offset < strips; offset++) {

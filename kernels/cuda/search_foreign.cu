@@ -113,8 +113,8 @@ mixkde_status products_foreign(const kernel_run *run, point_search *head, const 
             side, fitting(LAUNCH_OPERATIONS, int64_t{3} * side * points.d * request->wanted) + LEAST_BAND));
         const device_array<int32_t> order(device, request->queries, count),
             component(device, request->component, points.n);
-        const device_array<float> gathered(static_cast<int64_t>(band) * points.d);
-        const device_lists found(count, request->wanted);
+        const device_array<float> gathered(device, static_cast<int64_t>(band) * points.d);
+        const device_lists found(device, count, request->wanted);
         const query_view queries = {order.get(), component.get(), found.view};
         for (int32_t first = 0; first < count; first += band) {
             const int32_t rows = std::min(band, count - first);
@@ -125,7 +125,7 @@ mixkde_status products_foreign(const kernel_run *run, point_search *head, const 
                        search.multiply(device, gathered.get(), first, rows, column, std::min(side, points.n - column)));
             launch(device, close_lists, blocks_for(rows), queries, first, rows);
         }
-        found.scatter(device, *lists, request->queries, count);
+        found.scatter(*lists, request->queries, count);
     });
 }
 

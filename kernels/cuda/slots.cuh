@@ -30,18 +30,17 @@ mixkde_status tree_foreign(const kernel_run *run, point_search *head, const fore
 int32_t tree_links(point_search *head, const link_request *request);
 mixkde_status tree_exits(const kernel_run *run, point_search *head, const exit_request *request);
 
-mixkde_status points_upload(const kernel_run *run, const point_set *points, void **resident);
-void points_free(void *resident);
-mixkde_status distance_rows(const kernel_run *run, const point_set *points, void *resident, const double *centres,
-                            int32_t count, double *squared);
-mixkde_status nearest_centres(const kernel_run *run, const point_set *points, void *resident,
-                              const centre_request *request);
+mixkde_status distance_rows(const kernel_run *run, const point_set *points, const double *centres, int32_t count,
+                            double *squared);
+mixkde_status nearest_centres(const kernel_run *run, const point_set *points, const centre_request *request);
+mixkde_status project(const kernel_run *run, const point_set *points, const projection_request *request);
 mixkde_status kernel_sums(const kernel_run *run, const sum_request *request, double *sums);
 mixkde_status cell_moments(const kernel_run *run, const node_set *nodes, const node_cell *cells, int64_t count,
                            double *moments);
 mixkde_status bin_moments(const kernel_run *run, const bin_request *request, double *moments);
 mixkde_status resample_moments(const kernel_run *run, const resample_request *request, double *moments);
 mixkde_status mixture_step(const kernel_run *run, const mixture_request *request, mixture_totals *totals);
+mixkde_status likelihood_pass(const kernel_run *run, const likelihood_request *request, double *total);
 
 mixkde_status codes_upload(const kernel_run *run, const coded_points *coded, void **resident);
 void codes_free(void *resident);

@@ -1,6 +1,6 @@
 // Kernel sums for densities and cross-validation. A thread takes one target and one run of its sources, so a few
 // targets fill the card too. The runs are added in order.
-#include "kernels/cuda/nodes.cuh"
+#include "kernels/cuda/kept.cuh"
 #include "kernels/cuda/slots.cuh"
 
 namespace mixkde {
@@ -63,9 +63,9 @@ mixkde_status kernel_sums(const kernel_run *run, const sum_request *request, dou
         const int64_t count = request->targets.count, stretch = std::min(count, run->tile ? run->tile : MOST_TARGETS),
                       most_runs = std::min({fitting(LAUNCH_OPERATIONS, TERM_OPERATIONS * RUN_LENGTH * stretch),
                                             request->sources.count / RUN_LENGTH + 1, run->tile ? 2 : MOST_RUNS});
-        const device_nodes sources(device, request->sources), targets(device, request->targets);
-        const device_array<node_cell> windows(stretch);
-        const device_array<double> found(stretch * (1 + most_runs));
+        const device_nodes sources(run, device, request->sources), targets(run, device, request->targets);
+        const device_array<node_cell> windows(device, stretch);
+        const device_array<double> found(device, stretch * (1 + most_runs));
         const sum_request on_device = {sources.view, targets.view, request->shape, request->scale, request->reach};
         for (int64_t first = 0, launches = 0; first < count; first += stretch) {
             const target_range range{first, std::min(stretch, count - first), windows.get(), found.get(),
@@ -77,12 +77,12 @@ mixkde_status kernel_sums(const kernel_run *run, const sum_request *request, dou
                        done);
                 launch(device, add_runs, blocks_for(range.count), range, some);
                 if (++launches % LAUNCHES_PER_REPORT == 0) {
-                    wait_for(device);
+                    device.staging.finish();
                     const int64_t finished = first + range.count * done / runs;
                     advance(run, static_cast<double>(finished) / static_cast<double>(count));
                 }
             }
-            found.download(device, sums + first, range.count);
+            found.download_later(sums + first, range.count);
         }
     });
 }

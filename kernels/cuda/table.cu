@@ -1,12 +1,11 @@
 // Opens the device, and exports the table.
+#include "kernels/cuda/kept.cuh"
 #include "kernels/cuda/slots.cuh"
 
 #include <string>
 
 namespace mixkde {
 namespace {
-
-__global__ void do_nothing() {}
 
 std::string version_text(int version) {
     return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
@@ -31,14 +30,15 @@ std::string build_text() {
 
 std::string describe(const device_state &device) {
     constexpr size_t LISTED = 3;
-    int blas = 0;
-    check(cublasGetVersion(device.blas, &blas));
+    int major = 0, minor = 0;
+    check(cublasGetProperty(MAJOR_VERSION, &major));
+    check(cublasGetProperty(MINOR_VERSION, &minor));
     std::string text = card_text(device.ordinal);
     for (size_t i = 0; i < std::min(device.unopened.size(), LISTED); i++)
         text += "; " + card_text(device.unopened[i]);
     if (device.unopened.size() > LISTED)
         text += "; " + std::to_string(device.unopened.size() - LISTED) + " more";
-    return text + "; " + build_text() + "; cuBLAS " + std::to_string(blas);
+    return text + "; " + build_text() + "; cuBLAS " + std::to_string(major) + "." + std::to_string(minor);
 }
 
 mixkde_status open_first(int32_t rank, int32_t ranks, void **opened, std::string &text) {
@@ -53,7 +53,7 @@ mixkde_status open_first(int32_t rank, int32_t ranks, void **opened, std::string
     for (int other = rank + ranks; other < count; other += ranks)
         device->unopened.push_back(other);
     const mixkde_status status = guarded(*device, [&](device_state &card) {
-        start_card(card);
+        card.start();
         text = describe(card);
     });
     if (status == MIXKDE_OK)
@@ -81,10 +81,9 @@ backend filled_table() {
     table.name = CUDA_BACKEND_NAME;
     table.variant = "gpu";
     table.device_open = device_open;
-    table.device_failure = [](const void *device) -> const char * {
-        return static_cast<const device_state *>(device)->failure;
-    };
+    table.device_failure = [](void *device) -> char * { return static_cast<device_state *>(device)->failure; };
     table.device_notice = [](void *device) -> char * { return static_cast<device_state *>(device)->notice; };
+    table.device_forget = forget_copy;
     table.device_close = [](void *device) { delete static_cast<device_state *>(device); };
     table.sort = sort;
     table.search_open = search_open;
@@ -99,15 +98,15 @@ backend filled_table() {
     table.search_close = [](point_search *head) { delete static_cast<device_search *>(head); };
     table.search_links = tree_links;
     table.search_exits = tree_exits;
-    table.points_upload = points_upload;
-    table.points_free = points_free;
     table.distance_rows = distance_rows;
     table.nearest_centres = nearest_centres;
+    table.project = project;
     table.kernel_sums = kernel_sums;
     table.cell_moments = cell_moments;
     table.bin_moments = bin_moments;
     table.resample_moments = resample_moments;
     table.mixture_step = mixture_step;
+    table.likelihood_pass = likelihood_pass;
     table.sieve_range = [] { return code_range{INT8_MAX, false}; };
     table.codes_upload = codes_upload;
     table.codes_free = codes_free;
@@ -118,29 +117,6 @@ backend filled_table() {
 const backend TABLE = filled_table();
 
 } // namespace
-
-void start_card(device_state &card) {
-    cudaDeviceProp facts{};
-    check(cudaGetDeviceProperties(&facts, card.ordinal));
-    card.cache_bytes = facts.l2CacheSize;
-    for (work_lane *lane : {static_cast<work_lane *>(&card), &card.second}) {
-        check(cudaStreamCreate(&lane->stream));
-        launch(*lane, do_nothing, dim3(1));
-        wait_for(*lane);
-        check(cublasCreate(&lane->blas));
-        check(cublasSetStream(lane->blas, lane->stream));
-    }
-}
-
-device_state::~device_state() {
-    const card_scope scope(ordinal);
-    for (const work_lane *lane : {static_cast<work_lane *>(this), &second}) {
-        if (lane->blas)
-            cublasDestroy(lane->blas);
-        if (lane->stream)
-            cudaStreamDestroy(lane->stream);
-    }
-}
 
 } // namespace mixkde
 

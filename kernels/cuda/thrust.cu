@@ -9,11 +9,24 @@
 namespace mixkde {
 namespace {
 
+// Thrust's scratch comes from the card's pool too.
+struct pooled_allocator {
+    using value_type = char;
+    const device_state *device;
+
+    char *allocate(std::ptrdiff_t bytes) const {
+        return static_cast<char *>(device->take(bytes));
+    }
+    void deallocate(char *memory, size_t bytes) const {
+        device->give_back(memory, static_cast<int64_t>(bytes));
+    }
+};
+
 auto on_stream(const device_state &device) {
 #if THRUST_DEVICE_SYSTEM == THRUST_DEVICE_SYSTEM_CUDA
-    return thrust::cuda::par.on(device.stream);
+    return thrust::cuda::par(pooled_allocator{&device}).on(device.stream);
 #else
-    wait_for(device);
+    device.staging.finish();
     return thrust::device;
 #endif
 }
@@ -41,11 +54,11 @@ mixkde_status sort(const kernel_run *run, double *keys, int32_t *payload, int64_
         launch(device, unsign_zeros, blocks_for(count), on_keys.get(), count);
         if (payload) {
             thrust::stable_sort_by_key(on_stream(device), on_keys.get(), on_keys.get() + count, on_payload.get());
-            on_payload.download(device, payload, count);
+            on_payload.download_later(payload, count);
         } else {
             sort_on_device(device, on_keys.get(), count);
         }
-        on_keys.download(device, keys, count);
+        on_keys.download_later(keys, count);
     });
 }
 

@@ -54,7 +54,7 @@ __global__ void mark_nodes(space_tree tree, const int32_t *component, const int3
 
 walk_view with_components(const device_state &device, const tree_search &search, const int32_t *component) {
     const int32_t n = search.view.n;
-    search.component.upload(device, component, n);
+    search.component.upload(component, n);
     launch(device, mark_changes, blocks_for(n), search.component.get(), n, search.changes.get());
     add_up_on_device(device, search.changes.get(), n);
     launch(device, mark_nodes, blocks_for(search.view.node_count), search.view, search.component.get(),
@@ -66,7 +66,7 @@ walk_view with_components(const device_state &device, const tree_search &search,
 template <typename Take>
 void walk_batches(const kernel_run *run, const device_state &device, const tree_search &search, const walk_view &view,
                   const int32_t *queries, int32_t count, int32_t width, Take take) {
-    const tree_walker walker(run, view, search.depth, width, count);
+    const tree_walker walker(run, device, view, search.depth, width, count);
     for (int64_t first = 0; first < count; first += walker.batch) {
         const position_range range{static_cast<int32_t>(first),
                                    static_cast<int32_t>(std::min(walker.batch, count - first))};
@@ -85,18 +85,16 @@ void find_links(const kernel_run *run, const device_state &device, tree_search &
     walk_batches(run, device, search, {search.view, nullptr, nullptr}, nullptr, n, LINK_WIDTH,
                  [&](const device_lists &found, position_range range) {
                      launch(device, drop_longest_sides, blocks_for(range.count), search.view, found.view, range.count);
-                     found.position.download(device, search.linked + int64_t{range.first} * LINK_WIDTH,
-                                             int64_t{range.count} * LINK_WIDTH);
-                     found.floor.download(device, search.floor + range.first, range.count);
+                     found.position.download_later(search.linked + int64_t{range.first} * LINK_WIDTH,
+                                                   int64_t{range.count} * LINK_WIDTH);
+                     found.floor.download_later(search.floor + range.first, range.count);
                  });
 }
 
-void save_exits(const device_state &device, const device_lists &found, position_range range,
-                const exit_request &request) {
+void save_exits(const device_lists &found, position_range range, const exit_request &request) {
     const int64_t count = int64_t{range.count} * EXIT_WIDTH;
-    const std::vector<int32_t> others = found.position.fetched(device, count);
-    const std::vector<double> squared = found.squared.fetched(device, count),
-                              floors = found.floor.fetched(device, range.count);
+    const std::vector<int32_t> others = found.position.fetched(count);
+    const std::vector<double> squared = found.squared.fetched(count), floors = found.floor.fetched(range.count);
     for (int64_t i = 0; i < count; i++) {
         const int32_t query = request.queries[range.first + i / EXIT_WIDTH];
         double &bound = request.bound[request.component[query]];
@@ -120,8 +118,8 @@ mixkde_status search_adopt(const kernel_run *run, const space_tree *tree, bool s
         search->boxes = device_array<double>(device, tree->boxes, int64_t{2} * tree->d * tree->node_count);
         search->nodes = device_array<tree_node>(device, tree->nodes, tree->node_count);
         search->rows = device_array<int32_t>(device, tree->row, tree->n);
-        search->component = device_array<int32_t>(tree->n);
-        search->changes = device_array<int32_t>(tree->n);
+        search->component = device_array<int32_t>(device, tree->n);
+        search->changes = device_array<int32_t>(device, tree->n);
         search->view = {tree->n,
                         tree->d,
                         tree->stride,
@@ -140,7 +138,7 @@ mixkde_status tree_all(const kernel_run *run, point_search *head, neighbour_list
         const auto &search = *static_cast<tree_search *>(head);
         walk_batches(run, device, search, {search.view, nullptr, nullptr}, nullptr, search.view.n, lists->width,
                      [&](const device_lists &found, position_range range) {
-                         found.download(device, *lists, range.first, range.count);
+                         found.download_later(*lists, range.first, range.count);
                      });
     });
 }
@@ -151,7 +149,7 @@ mixkde_status tree_foreign(const kernel_run *run, point_search *head, const fore
         const auto &search = *static_cast<tree_search *>(head);
         walk_batches(run, device, search, with_components(device, search, request->component), request->queries,
                      request->count, request->wanted, [&](const device_lists &found, position_range range) {
-                         found.scatter(device, *lists, request->queries + range.first, range.count);
+                         found.scatter(*lists, request->queries + range.first, range.count);
                      });
     });
 }
@@ -185,9 +183,8 @@ mixkde_status tree_exits(const kernel_run *run, point_search *head, const exit_r
         const device_array<double> bounds(device, request->bound, components);
         walk_view view = with_components(device, search, request->component);
         view.bound = reinterpret_cast<unsigned long long *>(bounds.get());
-        walk_batches(
-            run, device, search, view, request->queries, request->count, EXIT_WIDTH,
-            [&](const device_lists &found, position_range range) { save_exits(device, found, range, *request); });
+        walk_batches(run, device, search, view, request->queries, request->count, EXIT_WIDTH,
+                     [&](const device_lists &found, position_range range) { save_exits(found, range, *request); });
     });
 }
 

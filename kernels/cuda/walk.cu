@@ -108,27 +108,28 @@ __global__ void walk_tree(walk_view view, query_batch batch, bool starts) {
         batch.lists.floor[entry] = list_close(query.list, query.reach);
 }
 
-int64_t choose_batch(const kernel_run *run, int32_t depth, int32_t width, int64_t queries) {
+int64_t choose_batch(const kernel_run *run, const device_state &device, int32_t depth, int32_t width, int64_t queries) {
     const int64_t each = 4 * (depth + 4) + 12 * width + 8;
-    return std::min({queries, run->tile ? 4 * run->tile : MOST_QUERIES, fitting(free_bytes() / 2, each)});
+    return std::min({queries, run->tile ? 4 * run->tile : MOST_QUERIES, fitting(device.free_bytes() / 2, each)});
 }
 
 } // namespace
 
-tree_walker::tree_walker(const kernel_run *run, const walk_view &walked, int32_t depth, int32_t width, int64_t queries)
-    : batch(choose_batch(run, depth, width, queries)), found(batch, width), view(walked),
+tree_walker::tree_walker(const kernel_run *run, const device_state &device, const walk_view &walked, int32_t depth,
+                         int32_t width, int64_t queries)
+    : batch(choose_batch(run, device, depth, width, queries)), found(device, batch, width), view(walked),
       steps(run->tile ? run->tile
                       : static_cast<int32_t>(fitting(std::min(LAUNCH_OPERATIONS / (batch + 1), THREAD_OPERATIONS / 4),
                                                      4 * walked.tree.d))),
-      positions(batch), stacks(batch * (depth + 1)), heights(batch), unfinished(1) {}
+      positions(device, batch), stacks(device, batch * (depth + 1)), heights(device, batch), unfinished(device, 1) {}
 
 void tree_walker::walk(const device_state &device, const int32_t *queries, position_range range) const {
     const query_batch some{
         queries ? positions.get() : nullptr, range, found.view, stacks.get(), heights.get(), steps, unfinished.get()};
     if (queries)
-        positions.upload(device, queries + range.first, range.count);
-    for (unsigned long long left = 1, launches = 0; left; unfinished.download(device, &left, 1)) {
-        unfinished.upload(device, &(left = 0), 1);
+        positions.upload(queries + range.first, range.count);
+    for (unsigned long long left = 1, launches = 0; left; unfinished.download(&left, 1)) {
+        unfinished.fill_with_byte(0);
         launch(device, walk_tree, blocks_for(range.count), view, some, launches++ == 0);
     }
 }

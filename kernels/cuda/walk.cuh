@@ -16,7 +16,8 @@ struct walk_view {
 class tree_walker {
   public:
     // `depth` is the tree's, and `width` that of the lists.
-    tree_walker(const kernel_run *run, const walk_view &walked, int32_t depth, int32_t width, int64_t queries);
+    tree_walker(const kernel_run *run, const device_state &device, const walk_view &walked, int32_t depth,
+                int32_t width, int64_t queries);
 
     // Fills the first lists, for at most `batch` queries: from the host's array, or with null for a range.
     void walk(const device_state &device, const int32_t *queries, position_range range) const;

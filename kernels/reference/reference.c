@@ -80,21 +80,25 @@ static void search_close(point_search *search) {
     pool_release(&search->pool);
 }
 
-static mixkde_status distance_rows(const kernel_run *run, const point_set *points, void *resident,
-                                   const double *centres, int32_t count, double *squared) {
+static mixkde_status distance_rows(const kernel_run *run, const point_set *points, const double *centres, int32_t count,
+                                   double *squared) {
     for (int64_t c = 0; c < count; c++)
         for (int64_t row = 0; row < points->n; row++)
             squared[c * points->n + row] = distance_to(points, row, centres + c * points->d);
     return MIXKDE_OK;
 }
 
-static mixkde_status nearest_centres(const kernel_run *run, const point_set *points, void *resident,
-                                     const centre_request *request) {
+static mixkde_status nearest_centres(const kernel_run *run, const point_set *points, const centre_request *request) {
     SCOPED_POOL(pool);
     double *room;
     ALLOC(&pool, room, points->d);
-    for (int32_t i = 0; i < request->count; i++)
-        find_nearest_centres(request, i, read_point(points, request->rows[i], room), points->d);
+    for (int32_t i = 0; i < request->count; i++) {
+        const double *x = read_point(points, request->rows ? request->rows[i] : i, room);
+        request->first[i] = request->second[i] = INFINITY;
+        for (int32_t c = 0; c < request->centre_count; c++)
+            offer_centre(c, squared_distance(x, request->centres + (int64_t)c * points->d, points->d),
+                         &request->nearest[i], &request->first[i], &request->second[i]);
+    }
     return MIXKDE_OK;
 }
 
@@ -113,6 +117,35 @@ static mixkde_status cell_moments(const kernel_run *run, const node_set *nodes, 
     for (int64_t c = 0; c < count; c++)
         for (int64_t i = cells[c].begin; i < cells[c].end; i++)
             add_cell_moments(nodes, cells[c], i, moments + c * CELL_MOMENTS);
+    return MIXKDE_OK;
+}
+
+static mixkde_status bin_moments(const kernel_run *run, const bin_request *request, double *moments) {
+    memset(moments, 0, (size_t)request->bins * BIN_MOMENTS * sizeof *moments);
+    for (int64_t i = 0; i < request->count; i++) {
+        const double place = (request->values[i] - request->origin) / request->width, bin = floor(place);
+        for (int order = 0; bin >= 0 && bin < request->bins && order < BIN_MOMENTS; order++)
+            moments[(int64_t)bin * BIN_MOMENTS + order] += pow(place - bin - 0.5, order);
+    }
+    return MIXKDE_OK;
+}
+
+static mixkde_status resample_moments(const kernel_run *run, const resample_request *request, double *moments) {
+    for (int64_t key = 0; key < request->key_count; key++)
+        for (int64_t c = 0; c < request->cell_count; c++)
+            resample_one_cell(request, key, c, moments);
+    return MIXKDE_OK;
+}
+
+static mixkde_status project(const kernel_run *run, const point_set *points, const projection_request *request) {
+    for (int64_t point = 0; point < points->n; point++)
+        for (int32_t a = 0; a < request->count; a++) {
+            double sum = 0;
+            for (int32_t k = 0; k < points->d; k++)
+                sum += (coordinate_of(points, point, k) - request->centre[k]) * request->scale *
+                       request->axes[(int64_t)k * padded_axes(request->count) + a];
+            request->projected[point * request->count + a] = kept_within(sum, request->farthest);
+        }
     return MIXKDE_OK;
 }
 
@@ -200,8 +233,11 @@ const backend reference_backend = {
     .search_close = search_close,
     .distance_rows = distance_rows,
     .nearest_centres = nearest_centres,
+    .project = project,
     .kernel_sums = kernel_sums,
     .cell_moments = cell_moments,
+    .bin_moments = bin_moments,
+    .resample_moments = resample_moments,
     .multiply = multiply,
     .mixture_step = mixture_step,
     .likelihood_pass = reference_likelihood,

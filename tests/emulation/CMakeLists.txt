@@ -14,7 +14,7 @@ target_include_directories(mixkde-cuda SYSTEM PRIVATE ${MIXKDE_THRUST} ${MIXKDE_
 target_compile_definitions(mixkde-cuda PRIVATE CUDA_BACKEND_NAME="cuda-emulated" CUDA_BUILT_FOR="the host"
                            THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP
                            CCCL_DISABLE_FP16_SUPPORT CCCL_DISABLE_BF16_SUPPORT) # their headers would bring in the real runtime
-target_link_libraries(mixkde-cuda PRIVATE mixkde_flags ${MIXKDE_BLAS} Threads::Threads)
+target_link_libraries(mixkde-cuda PRIVATE mixkde_flags mixkde_cuda_threads ${MIXKDE_BLAS} Threads::Threads)
 target_link_options(mixkde-cuda PRIVATE -Wl,--wrap=exp)
 target_compile_options(mixkde-cuda PRIVATE -Wno-unknown-pragmas) # those of nvcc
 if(MIXKDE_SANITIZE MATCHES thread)

@@ -67,7 +67,6 @@ void multiply(const matrix<const int8_t> &a, const matrix<const int8_t> &b, cons
 cublasStatus_t queue_product(cublasHandle_t handle, const char *kind, size_t entries, size_t terms,
                              std::function<void()> work) {
     add_count("blas_calls", 1);
-    add_count("tile_bytes", 4 * entries);
     add_count(kind, entries * terms);
     return queue(handle->stream, std::move(work)) == cudaSuccess ? CUBLAS_STATUS_SUCCESS : CUBLAS_STATUS_INVALID_VALUE;
 }
@@ -88,7 +87,7 @@ cublasStatus_t cublasDestroy(cublasHandle_t handle) {
     return CUBLAS_STATUS_SUCCESS;
 }
 
-cublasStatus_t cublasGetVersion(cublasHandle_t handle, int *version) {
+cublasStatus_t cublasGetProperty(libraryPropertyType part, int *version) {
     *version = 0;
     return CUBLAS_STATUS_SUCCESS;
 }

@@ -119,6 +119,11 @@ __attribute__((visibility("default"))) cudaError_t cudaSetDevice(int ordinal) {
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *facts, int ordinal) {
-    *facts = {"emulated on the host", 0, 0, 72 << 20, emulation::card_bytes()};
+    *facts = {"emulated on the host", 0, 0, emulation::card_bytes()};
+    return cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int ordinal) {
+    *value = 16;
     return cudaSuccess;
 }

@@ -36,7 +36,6 @@ void raise_count(const char *name, unsigned long long value);
 bool on_card(const void *start, size_t bytes);
 // Fails if the stream is another card's.
 cudaError_t queue(cudaStream_t stream, std::function<void()> work);
-void finish_all_streams();
 
 } // namespace emulation
 

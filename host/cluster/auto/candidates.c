@@ -89,7 +89,7 @@ static mixkde_status by_moved_borders(job_state *job, memory_pool *pool, sample_
     mixture_request request = request_for(&set->mixtures[BY_STUDENT], &geometry->points);
     request.likeliest = labels;
     ALLOC(&scratch, request.memberships, (int64_t)request.n * request.count);
-    TRY(expect_groups(job, &request, NULL));
+    TRY(run_mixture_step(job, &request, NULL));
     TRY(need_graph(job, geometry, COARSE));
     return slide_borders(job, &geometry->graphs[COARSE], request.memberships, set->groups, labels);
 }

@@ -129,7 +129,7 @@ static mixkde_status fit_groups_as_mixture(const job_state *job, const point_set
     mixture_request request = request_for(&mixture, points);
     ALLOC(&pool, request.likeliest, points->n);
     ALLOC_ZEROED(&pool, sizes, groups);
-    TRY(expect_groups(job, &request, &totals));
+    TRY(run_mixture_step(job, &request, &totals));
     *fit = (model_fit){.log_likelihood = mixture.log_scale + totals.log_density / n,
                        .doubt = 1 - totals.greatest_membership / n};
     for (int32_t point = 0; point < points->n; point++) {

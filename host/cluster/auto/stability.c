@@ -75,7 +75,7 @@ mixkde_status measure_stability(job_state *job, const point_set *points, const c
                                 double *stability) {
     SCOPED_POOL(pool);
     const int64_t groups = set->groups;
-    const bool shared = job->backend == job->cpu && points->n >= LEAST_THREADED_SAMPLE;
+    const bool shared = points->n >= LEAST_THREADED_SAMPLE;
     mixkde_status statuses[RESAMPLES];
     mixkde_error errors[RESAMPLES] = {0};
     double *overlaps;

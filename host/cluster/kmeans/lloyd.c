@@ -1,14 +1,14 @@
 #include "host/cluster/kmeans/lloyd.h"
 
 #include "host/base/random.h"
-#include "host/geometry/resident.h"
+#include "host/devices/passes.h"
 
 #include <string.h>
 
 enum { PARTS = 16 };
 
 typedef struct kmeans_state {
-    const resident_points *resident;
+    const job_state *job;
     const point_set *points;
     const int32_t *order;
     int32_t k, trials;
@@ -32,7 +32,7 @@ static int32_t part_start(const point_set *points, int64_t part) {
 /* Sums min(a, b) by fixed parts. */
 static double sum_lesser(const kmeans_state *state, const double *a, const double *b, double *parts) {
     double total = 0;
-#pragma omp parallel for num_threads(state->resident->job->run.threads) if (state->points->n > THREADED_GATHERS)
+#pragma omp parallel for num_threads(state->job->run.threads) if (state->points->n > THREADED_GATHERS)
     for (int part = 0; part < PARTS; part++) {
         double sum = 0;
         for (int32_t row = part_start(state->points, part), end = part_start(state->points, part + 1); row < end; row++)
@@ -62,7 +62,7 @@ static int32_t draw_row(const kmeans_state *state, const double *squared, const 
 static const double *put_in_order(const kmeans_state *state, const double *values) {
     if (!state->order)
         return values;
-#pragma omp parallel for num_threads(state->resident->job->run.threads) if (state->points->n > THREADED_GATHERS)
+#pragma omp parallel for num_threads(state->job->run.threads) if (state->points->n > THREADED_GATHERS)
     for (int32_t position = 0; position < state->points->n; position++)
         state->lower[position] = values[state->order[position]];
     return state->lower;
@@ -73,13 +73,13 @@ static mixkde_status seed_centres(const kmeans_state *state, random_stream *stre
     const int64_t n = points->n, d = points->d;
     double *squared = state->upper, parts[PARTS];
     copy_point(points, row_in_order(state, random_below(stream, n)), state->centres);
-    TRY(resident_distances(state->resident, state->centres, 1, squared));
+    TRY(run_distance_rows(state->job, points, state->centres, 1, squared));
     for (int64_t c = 1; c < state->k; c++) {
         const double *ordered = put_in_order(state, squared), total = sum_lesser(state, ordered, ordered, parts);
         for (int64_t trial = 0; trial < state->trials; trial++)
             copy_point(points, draw_row(state, ordered, parts, random_uniform(stream) * total),
                        state->candidates + trial * d);
-        TRY(resident_distances(state->resident, state->candidates, state->trials, state->trial_squared));
+        TRY(run_distance_rows(state->job, points, state->candidates, state->trials, state->trial_squared));
         int64_t best = 0;
         double least = INFINITY;
         for (int64_t trial = 0; trial < state->trials; trial++) {
@@ -116,8 +116,8 @@ static mixkde_status assign(const kmeans_state *state, int32_t count) {
     const centre_request request = {state->centres, state->k,     state->rows,  count,
                                     state->nearest, state->first, state->second};
     if (count)
-        TRY(resident_nearest(state->resident, &request));
-#pragma omp parallel for num_threads(state->resident->job->run.threads) if (count > THREADED_GATHERS)
+        TRY(run_nearest_centres(state->job, state->points, &request));
+#pragma omp parallel for num_threads(state->job->run.threads) if (count > THREADED_GATHERS)
     for (int32_t i = 0; i < count; i++) {
         state->upper[state->rows[i]] = sqrt(state->first[i]);
         state->lower[state->rows[i]] = sqrt(state->second[i]);
@@ -194,7 +194,7 @@ static mixkde_status one_start(const kmeans_state *state, random_stream *stream,
         TRY(seed_centres(state, stream));
     TRY(assign_all(state));
     for (int round = 0; round < KMEANS_ROUNDS; round++) {
-        TRY(run_advance(&state->resident->job->run, done));
+        TRY(run_advance(&state->job->run, done));
         fill_empty_groups(state);
         if (move_centres(state) <= state->settled)
             break;
@@ -240,9 +240,9 @@ static mixkde_status allocate(memory_pool *pool, kmeans_state *state) {
 mixkde_status kmeans(job_state *job, const point_set *points, kmeans_request request, int32_t *labels, double *centres,
                      double *distortion) {
     SCOPED_POOL(pool);
-    SCOPED_RESIDENT(resident, job, points);
-    TRY(resident_open(&resident));
-    kmeans_state state = {.resident = &resident,
+    SCOPED_KEPT(kept, job);
+    keep_points(&kept, points);
+    kmeans_state state = {.job = job,
                           .points = points,
                           .k = request.groups,
                           .trials = 2 + (int32_t)log(request.groups),

@@ -1,8 +1,8 @@
 #include "host/cluster/spectral/dense.h"
 
 #include "host/base/algebra.h"
+#include "host/devices/passes.h"
 #include "host/geometry/labels.h"
-#include "host/geometry/resident.h"
 
 #include <string.h>
 
@@ -117,7 +117,6 @@ static mixkde_status try_widths(job_state *job, memory_pool *pool, dense_problem
 mixkde_status spectral_dense(job_state *job, const point_set *points, double width, int32_t groups, int32_t *labels,
                              double *loosened) {
     SCOPED_POOL(pool);
-    SCOPED_RESIDENT(resident, job, points);
     const int64_t n = points->n;
     dense_problem problem = {.n = points->n, .groups = groups};
     ALLOC(&pool, problem.affinity, n * n);
@@ -126,8 +125,7 @@ mixkde_status spectral_dense(job_state *job, const point_set *points, double wid
     ALLOC(&pool, problem.scale, n);
     ALLOC(&pool, problem.values, groups);
     ALLOC(&pool, problem.vectors, n * groups);
-    TRY(resident_open(&resident));
-    TRY(resident_distances(&resident, points->x, points->n, problem.affinity));
+    TRY(run_distance_rows(job, points, points->x, points->n, problem.affinity));
     if (job->options.neighbours) {
         neighbour_distances(&problem, job->options.neighbours);
         to_affinities(&problem);

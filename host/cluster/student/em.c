@@ -2,7 +2,6 @@
 
 #include "host/cluster/kmeans/lloyd.h"
 #include "host/geometry/labels.h"
-#include "host/geometry/resident.h"
 
 static const int FREEDOMS[] = {2, 4, 10, 40};
 
@@ -36,11 +35,7 @@ static double chance_gain(const t_mixture *mixture, const point_set *points) {
 static mixkde_status try_fit(em_work *work, int rounds, double settled) {
     job_state *job = work->job;
     t_mixture *trial = &work->trial;
-    SCOPED_RESIDENT(resident, job, work->points);
-    if (mixture_engine(job, work->points->n) == job->backend)
-        TRY(resident_open(&resident));
     mixture_request request = request_for(trial, work->points);
-    request.resident = resident.handle;
     request.moments = work->moments;
     request.likeliest = work->labels;
     trial->log_likelihood = -INFINITY;
@@ -48,7 +43,7 @@ static mixkde_status try_fit(em_work *work, int rounds, double settled) {
         const double earlier = trial->log_likelihood;
         mixture_totals totals;
         TRY(run_advance(&job->run, 0));
-        TRY(expect_groups(job, &request, &totals));
+        TRY(run_mixture_step(job, &request, &totals));
         trial->log_likelihood = trial->log_scale + totals.log_density / request.n;
         if (round == rounds || fabs(trial->log_likelihood - earlier) < settled)
             break;
@@ -101,6 +96,8 @@ mixkde_status fit_mixture(job_state *job, const point_set *points, int32_t *cons
     SCOPED_POOL(pool);
     const double settled = fmax(MIXTURE_SETTLED, SETTLED_CHANCE * chance_gain(mixture, points));
     em_work work;
+    SCOPED_KEPT(kept, job);
+    keep_points(&kept, points);
     TRY(start_work(job, &pool, points, mixture, &work));
     TRY(try_starts(&work, starts, start_count));
     copy_mixture(mixture, &work.trial);
@@ -109,13 +106,15 @@ mixkde_status fit_mixture(job_state *job, const point_set *points, int32_t *cons
     TRY(try_tails(&work, TRIAL_ROUNDS, settled));
     mixture_request request = request_for(mixture, points);
     request.likeliest = labels;
-    return expect_groups(job, &request, NULL);
+    return run_mixture_step(job, &request, NULL);
 }
 
 mixkde_status finish_mixture(job_state *job, const point_set *points, t_mixture *mixture) {
     SCOPED_POOL(pool);
     const double converged = CONVERGED_CHANCE * chance_gain(mixture, points);
     em_work work;
+    SCOPED_KEPT(kept, job);
+    keep_points(&kept, points);
     TRY(start_work(job, &pool, points, mixture, &work));
     copy_mixture(mixture, &work.trial);
     mixture->log_likelihood = -INFINITY;

@@ -17,7 +17,8 @@ typedef struct mixture_model {
 static mixkde_status apply_model(job_state *job, const mixture_model *model, const point_set *points, bool assigns_all,
                                  int32_t *labels, double *memberships) {
     SCOPED_POOL(pool);
-    const int32_t d = model->axes.count, step = LESSER(BATCH_VALUES / d, points->n);
+    const int32_t d = model->axes.count,
+                  step = (int32_t)LESSER(batch_rows(job, d, d + model->mixture.groups), points->n);
     double *x, *squared;
     ALLOC(&pool, x, (int64_t)step * d);
     ALLOC(&pool, squared, step);
@@ -30,7 +31,7 @@ static mixkde_status apply_model(job_state *job, const mixture_model *model, con
         TRY(run_advance(&job->run, (double)first / points->n));
         const point_set batch = point_range(points, first, n);
         TRY(project_points(job, &model->axes, &batch, x));
-        TRY(expect_groups(job, &request, NULL));
+        TRY(run_mixture_step(job, &request, NULL));
         for (int32_t i = 0; labels && !assigns_all && i < n; i++)
             labels[first + i] = squared[i] <= model->reach[labels[first + i] - 1] ? labels[first + i] : 0;
     }
@@ -93,7 +94,7 @@ static mixkde_status finish_model(job_state *job, const point_set *points, mixtu
     mixture_request request = request_for(&model->mixture, points);
     ALLOC(&pool, request.likeliest, points->n);
     ALLOC(&pool, request.squared, points->n);
-    TRY(expect_groups(job, &request, NULL));
+    TRY(run_mixture_step(job, &request, NULL));
     return find_reach(job, request.squared, request.likeliest, points->n, request.count, model->reach);
 }
 

@@ -3,7 +3,7 @@
 #ifndef HOST_CLUSTER_STUDENT_MIXTURE_H
 #define HOST_CLUSTER_STUDENT_MIXTURE_H
 
-#include "host/base/job.h"
+#include "host/devices/passes.h"
 
 enum { MOST_MIXTURE_GROUPS = 200 };
 
@@ -28,17 +28,6 @@ void copy_mixture(const t_mixture *from, t_mixture *to);
 
 /* The E step, without outputs. */
 mixture_request request_for(const t_mixture *mixture, const point_set *points);
-
-/* The job's back end, or the CPU for points too few to send. Both give the same bits. */
-static inline const backend *mixture_engine(const job_state *job, int32_t n) {
-    return job->run.tile || n >= LEAST_DEVICE_ROWS ? job->backend : job->cpu;
-}
-
-/* `totals` may be NULL. */
-static inline mixkde_status expect_groups(const job_state *job, const mixture_request *request,
-                                          mixture_totals *totals) {
-    return mixture_engine(job, request->n)->mixture_step(&job->run, request, totals ? totals : &(mixture_totals){0});
-}
 
 /* Takes the nearest that the E step can use. */
 void set_freedom(t_mixture *mixture, int32_t even);

@@ -179,6 +179,7 @@ mixkde_status absorb_edges(const job_state *job, row_forest *forest, const tree_
         offer_links(&round);
         join_components(&round);
     }
+    forest->node_count = round.first_node;
     return MIXKDE_OK;
 }
 

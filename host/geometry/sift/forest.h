@@ -8,14 +8,9 @@
 
 #include "host/geometry/edges.h"
 
-typedef struct forest_node {
-    tree_edge chosen; /* the first that leaves the component; infinitely long if none does */
-    int32_t parent;
-} forest_node;
-
 /* Its ends are rows. */
 typedef struct row_forest {
-    int32_t n, count;
+    int32_t n, count, node_count;
     tree_edge *edges;   /* with room for n, in an order that follows from the forest alone */
     forest_node *nodes; /* the first n are the rows */
 } row_forest;
@@ -43,14 +38,6 @@ static inline tree_edge longest_between(const row_forest *forest, int32_t a, int
             edge_precedes(NULL, nodes[a].chosen, nodes[b].chosen) ? nodes[b].chosen : nodes[a].chosen;
         longest = is_first || edge_precedes(NULL, longest, later) ? later : longest;
     }
-    return longest;
-}
-
-/* Its length alone, which is quicker to find. */
-static inline double longest_squared(const row_forest *forest, int32_t a, int32_t b) {
-    double longest = 0;
-    for (const forest_node *nodes = forest->nodes; a != b; a = nodes[a].parent, b = nodes[b].parent)
-        longest = GREATER(longest, GREATER(nodes[a].chosen.squared, nodes[b].chosen.squared));
     return longest;
 }
 

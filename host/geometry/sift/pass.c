@@ -41,7 +41,7 @@ mixkde_status code_pass(sift_pass *pass) {
 }
 
 static double path_length(const sift_pass *pass, int32_t a, int32_t b) {
-    return sqrt(longest_squared(&pass->forest, a, b));
+    return sqrt(longest_squared(pass->forest.nodes, a, b));
 }
 
 /* A row that is joined early to the others, since paths through it bound theirs. */
@@ -144,7 +144,7 @@ static bool needs_fine_codes(const sift_pass *pass) {
 }
 
 bool pass_hands_over(sift_pass *pass, mixkde_status status) {
-    if (pass->disproved || pass->input.engine != pass->job->gpu || !gpu_hands_over(pass->job, status))
+    if (pass->disproved || !is_gpu(pass->input.engine) || !gpu_hands_over(pass->job, status))
         return false;
     pass->input.engine = pass->job->cpu;
     pass->batch = pass->job->run.threads;
@@ -156,6 +156,7 @@ static mixkde_status scan_pairs(sift_pass *pass, int64_t first, int32_t count, b
     job_state *job = pass->job;
     coded_layout *layout = &pass->layout;
     hit_judge judge = {job, &pass->input, &layout->coded, pass->tour.row, &pass->forest, pass->settlers};
+    const known_tree tree = {pass->revision, pass->forest.node_count, pass->forest.nodes, pass->tour.row};
     block_pair *pairs;
     ALLOC(&pool, pairs, count);
     if (fine != layout->coded.fine || layout->engine != pass->input.engine)
@@ -163,9 +164,9 @@ static mixkde_status scan_pairs(sift_pass *pass, int64_t first, int32_t count, b
     list_pairs(pass, first, first + count, pairs);
     for (settler *own = pass->settlers; own < pass->settlers + job->run.threads; own++)
         own->false_alarms = own->broken_bounds = own->forest_edges = own->light.count = 0;
-    TRY(layout->engine->sieve(&job->run, &layout->coded, layout->resident,
-                              &(sieve_request){pass->reach, pairs, count, take_hits, &judge, &pass->disproved,
-                                               .reach_version = pass->revision}));
+    TRY(layout->engine->sieve(
+        &job->run, &layout->coded, layout->resident,
+        &(sieve_request){pass->reach, pairs, count, take_hits, &judge, &pass->disproved, .tree = tree}));
     return collect_findings(pass, first, count);
 }
 
@@ -181,7 +182,9 @@ mixkde_status scan_batch(sift_pass *pass, int64_t *next, int64_t most) {
     pass->scanned += count;
     /* Batches stay short while they find much, which bounds the memory and keeps the reach fresh. */
     const bool rich = pass->light.count - earlier > pass->forest.n / 2;
-    pass->batch = rich ? GREATER(pass->batch / 2, job->run.threads) : LESSER(2 * pass->batch, batch_pairs(job, layout));
+    const int32_t growth = layout->resident ? 4 : 2;
+    pass->batch =
+        rich ? GREATER(pass->batch / 2, job->run.threads) : LESSER(growth * pass->batch, batch_pairs(job, layout));
     return MIXKDE_OK;
 }
 

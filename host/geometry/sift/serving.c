@@ -8,15 +8,10 @@
 #include <string.h>
 
 static mixkde_status make_room(job_state *job, memory_pool *pool, const pass_header *header, sift_pass *pass) {
-    sift_input input = {.engine = job->cpu};
-    char text[DEVICE_TEXT_BYTES];
-    const bool wants_gpu = header->backend != MIXKDE_BACKEND_CPU && !job->gpu_loss[0];
-    if (wants_gpu && (job->gpu || gpu_open(job, text) == MIXKDE_OK))
-        input.engine = job->gpu;
-    else if (wants_gpu && header->backend == MIXKDE_BACKEND_AUTO)
-        gpu_give_up(job, text);
-    else if (wants_gpu)
-        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use {backend=auto}", text);
+    const backend *gpu = header->backend == MIXKDE_BACKEND_CPU ? NULL : gpu_open(job);
+    sift_input input = {.engine = gpu ? gpu : job->cpu};
+    if (!gpu && header->backend == MIXKDE_BACKEND_CUDA)
+        return FAIL(job, MIXKDE_ERR_DEVICE, "rank 0 uses a GPU, but here %s. Use {backend=auto}", job->gpu->loss);
     job->run.tile = header->tile;
     TRY(make_points_of(pool, header->points, &input.points));
     if (header->sketched.n) {
@@ -32,7 +27,7 @@ static mixkde_status send_light(sift_pass *pass) {
     edge_list *light = &pass->light;
     pass_report report = {.edges = light->count};
     gpu_take_notice(pass->job, report.notice);
-    memcpy(report.gpu_loss, pass->job->gpu_loss, sizeof report.gpu_loss);
+    memcpy(report.gpu_loss, pass->job->gpu->loss, sizeof report.gpu_loss);
     TRY(team_send(pass->job, 0, &report, sizeof report));
     for (int32_t first = 0; first < light->count; first += PIECE_EDGES)
         TRY(team_send(pass->job, 0, light->edges + first,

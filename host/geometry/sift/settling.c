@@ -5,19 +5,9 @@
 enum { SETTLED_AT_ONCE = 256 };
 
 static double error_at(const coded_points *coded, int32_t position, const code_block **block) {
-    if (position < (*block)->first || position - (*block)->first >= (*block)->count) {
-        *block = coded->blocks;
-        for (int32_t count = coded->block_count; count > 1; count -= count / 2)
-            *block += (*block)[count / 2].first <= position ? count / 2 : 0;
-    }
+    if (position < (*block)->first || position - (*block)->first >= (*block)->count)
+        *block = block_at(coded, position);
     return (*block)->error;
-}
-
-/* Whether two points that are `slack` from ones at the first squared distance are surely beyond the second. The factor
- * covers the rounding of the formula, for any d that fits in memory. */
-static bool is_beyond(double squared, double slack, double limit) {
-    const double length = (sqrt(limit) + slack) * (1 + 1e-6);
-    return squared > length * length;
 }
 
 static void settle(const hit_judge *judge, settler *own, const point_pair *hits, int32_t count) {
@@ -29,7 +19,7 @@ static void settle(const hit_judge *judge, settler *own, const point_pair *hits,
     int32_t kept = 0;
     for (const point_pair *hit = hits; hit < hits + count; hit++) {
         pairs[kept] = (tree_edge){judge->row[hit->a], judge->row[hit->b], 0};
-        rivals[kept] = longest_squared(judge->forest, pairs[kept].a, pairs[kept].b);
+        rivals[kept] = longest_squared(judge->forest->nodes, pairs[kept].a, pairs[kept].b);
         coded_squared[kept] = hit->squared;
         errors[kept] = error_at(coded, hit->a, &first_block) + error_at(coded, hit->b, &second_block);
         kept += !is_beyond(hit->squared, errors[kept], rivals[kept]);

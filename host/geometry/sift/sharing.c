@@ -8,6 +8,7 @@
 typedef struct pass_dealer {
     sift_pass *pass;
     int64_t next;
+    double reported; /* as the part that is done */
     int32_t busy;
     int32_t *revision; /* of the forest that each rank has */
     pass_task *task;   /* that each has yet to report on */
@@ -166,6 +167,13 @@ static int64_t finished_pairs(const pass_dealer *dealer) {
     return finished;
 }
 
+/* The caller has a say first, since work on points that have changed meanwhile must not be saved. */
+static mixkde_status save_progress(const pass_dealer *dealer, int64_t finished) {
+    TRY(run_advance(&dealer->pass->job->run, dealer->reported));
+    save_checkpoint(dealer->pass, dealer->checkpoint, finished);
+    return MIXKDE_OK;
+}
+
 static mixkde_status scan_own(pass_dealer *dealer) {
     sift_pass *pass = dealer->pass;
     const bool saves = checkpoint_is_due(dealer->checkpoint);
@@ -175,8 +183,9 @@ static mixkde_status scan_own(pass_dealer *dealer) {
         pass->scanned_at_revision = dealer->next;
     }
     if (saves)
-        save_checkpoint(pass, dealer->checkpoint, finished_pairs(dealer));
-    TRY(run_advance(&pass->job->run, (double)dealer->next / (double)pass->total));
+        TRY(save_progress(dealer, finished_pairs(dealer)));
+    dealer->reported = (double)dealer->next / (double)pass->total;
+    TRY(run_advance(&pass->job->run, dealer->reported));
     return scan_batch(pass, &dealer->next, pass->total - dealer->next);
 }
 
@@ -203,6 +212,6 @@ mixkde_status run_pass(sift_pass *pass, const landmark_tree *landmarks, pass_che
     TRY(dealer.status);
     TRY(absorb_light(pass));
     if (checkpoint->blocks_hash) /* it was long, and the rest of the job may yet be stopped */
-        save_checkpoint(pass, checkpoint, pass->total);
+        TRY(save_progress(&dealer, pass->total));
     return MIXKDE_OK;
 }

@@ -1,7 +1,7 @@
 #include "host/geometry/sift/sift.h"
 
 #include "host/base/random.h"
-#include "host/devices/gpu.h"
+#include "host/devices/passes.h"
 #include "host/geometry/points.h"
 #include "host/geometry/sift/sharing.h"
 
@@ -55,7 +55,7 @@ mixkde_status sift_edges(job_state *job, const sift_input *input, tree_edge *edg
     return MIXKDE_OK;
 }
 
-static mixkde_status trial_tree(job_state *job, const backend *engine, const point_set *points, double *answers) {
+static mixkde_status trial_tree(const job_state *job, const backend *engine, const point_set *points, double *answers) {
     SCOPED_POOL(pool);
     job_state side = side_job(job);
     tree_edge *edges;
@@ -68,22 +68,22 @@ static mixkde_status trial_tree(job_state *job, const backend *engine, const poi
 
 mixkde_status sift_tree(job_state *job, const point_set *points, spanning_tree *tree) {
     SCOPED_POOL(pool);
-    sift_input input = {.engine = job->backend, .points = *points};
+    sift_input input = {.points = *points};
     TRY(job_progress(job, 0, 0));
     TRY(narrow_to_bytes(job, &pool, &input.points));
     TRY(choose_sketch(job, &pool, &input.points, &input.sketch));
     for (int32_t row = 0; row < points->n; row++)
         tree->row[row] = row;
-    if (gpu_wins(job, &input.sketch.points, trial_tree, SIEVE_SPEEDUP))
-        input.engine = job->gpu;
-    job->gpu_used |= input.engine == job->gpu;
+    const double n = points->n, d = input.sketch.points.d;
+    const work_load load = {WORK_SIEVE, 0.5 * n * n * (d + PAIR_OVERHEAD), .bytes = n * (2 * d + 500)};
+    TRY(choose_for_pairs(job, load, &input.sketch.points, trial_tree, &input.engine));
     TRY(job_progress(job, 0, 1));
     mixkde_status status = sift_edges(job, &input, tree->edges);
-    if (input.engine == job->gpu && gpu_hands_over(job, status)) {
+    if (is_gpu(input.engine) && gpu_hands_over(job, status)) {
         input.engine = job->cpu;
         TRY(job_progress(job, 0, 1));
         status = sift_edges(job, &input, tree->edges);
     }
-    gpu_report_notice(job);
+    count_work(job, load, gpu_state_of(job, false) == GPU_LOST ? job->cpu : input.engine);
     return status;
 }

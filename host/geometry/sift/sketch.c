@@ -2,14 +2,14 @@
 
 #include "host/base/algebra.h"
 #include "host/base/random.h"
+#include "host/devices/passes.h"
 #include "host/geometry/axes.h"
 #include "host/geometry/covariates.h"
 #include "host/geometry/points.h"
 
 #include <float.h>
-#include <omp.h>
 
-enum { LEAST_COUNT = 16, MOST_COUNT = 256, BATCH_ROWS = 64 };
+enum { LEAST_COUNT = 16, MOST_COUNT = 256 };
 
 typedef struct sketch_basis {
     int32_t d, count;
@@ -79,10 +79,10 @@ static double squared_norm(const double *x, int32_t count) {
     return sum;
 }
 
-/* The length of the rest is the root of a difference, so its error is at most the root of that difference's. */
-static double finish_row(const sketch_basis *basis, const double *centred, double *sketched) {
-    const double whole = squared_norm(centred, basis->d),
-                 rest = sqrt(fmax(whole - squared_norm(sketched, basis->count), 0)),
+/* `whole` is the row's squared distance from the centre. The length of the rest is the root of a difference, so its
+ * error is at most the root of that difference's. */
+static double finish_row(const sketch_basis *basis, double whole, double *sketched) {
+    const double rest = sqrt(fmax(whole - squared_norm(sketched, basis->count), 0)),
                  doubt = 4 * basis->drift * (1 + basis->drift) * whole;
     sketched[basis->count - 1] = rest;
     return 2 * basis->drift * sqrt(whole) + (doubt < rest * rest ? doubt / rest : sqrt(doubt)) + LEAST_CODE_STEP;
@@ -107,21 +107,22 @@ static mixkde_status project(job_state *job, memory_pool *pool, const sketch_bas
     const double magnitude = 4 * sqrt((double)d) * points->magnitude;
     const mixkde_type type = magnitude > 1e-20 && magnitude < 1e30 ? MIXKDE_FLOAT32 : MIXKDE_FLOAT64;
     char *x;
-    double *room;
+    const int64_t step = LESSER(batch_rows(job, count, d + count), points->n);
+    double *turned, *whole;
     ALLOC(pool, x, points->n * count * value_bytes(type));
     ALLOC(pool, sketch->slack, points->n);
-    ALLOC(&scratch, room, job->run.threads * (d + count) * BATCH_ROWS);
+    ALLOC(&scratch, turned, step * count);
+    ALLOC(&scratch, whole, step);
     sketch->points = points_in(&(mixkde_matrix){x, count, type}, points->n, basis->count);
     sketch->points.magnitude = magnitude;
-#pragma omp parallel for schedule(dynamic) num_threads(job->run.threads)
-    for (int64_t first = 0; first < points->n; first += BATCH_ROWS) {
-        const int32_t rows = (int32_t)LESSER(BATCH_ROWS, points->n - first);
-        double *centred = room + omp_get_thread_num() * (d + count) * BATCH_ROWS, *turned = centred + d * BATCH_ROWS;
-        centre_points(points, first, rows, basis->centre, 1, centred);
-        job->cpu->multiply(&(kernel_run){.threads = 1}, /* it cannot fail */
-                           &(product_request){centred, basis->axes, d, 1, rows, basis->d, basis->count, turned});
-        for (int64_t row = 0; row < rows; row++) {
-            sketch->slack[first + row] = finish_row(basis, centred + row * d, turned + row * count);
+    for (int64_t first = 0; first < points->n; first += step) {
+        const point_set some = point_range(points, first, (int32_t)LESSER(step, points->n - first));
+        TRY(run_projection(job, &some,
+                           &(projection_request){basis->centre, basis->axes, 1, INFINITY, basis->count, turned}));
+        TRY(run_distance_rows(job, &some, basis->centre, 1, whole));
+#pragma omp parallel for num_threads(job->run.threads) if (some.n * count > THREADED_GATHERS)
+        for (int64_t row = 0; row < some.n; row++) {
+            sketch->slack[first + row] = finish_row(basis, whole[row], turned + row * count);
             sketch->slack[first + row] += store_row(&sketch->points, first + row, turned + row * count);
         }
     }
@@ -192,7 +193,7 @@ static mixkde_status measure_probes(job_state *job, const sketch_probe *probe, c
     for (int32_t i = 0; i < SKETCH_PROBES; i++)
         rows[i] = probed_row(probe, i);
     TRY(gather_points(&pool, points, rows, SKETCH_PROBES, &probes));
-    TRY(job->cpu->distance_rows(&job->run, points, NULL, probes.x, SKETCH_PROBES, probe->squared));
+    TRY(run_distance_rows(job, points, probes.x, SKETCH_PROBES, probe->squared));
     for (int64_t i = 0; i < SKETCH_PROBES; i++)
         probe->squared[i * points->n + rows[i]] = INFINITY;
     return MIXKDE_OK;

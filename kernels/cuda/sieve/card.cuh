@@ -37,6 +37,16 @@ struct sieve_tally {
     unsigned long long hits, wrong_products;
 };
 
+// Where a pair within reach goes.
+struct hit_sink {
+    point_pair *hits;
+    sieve_tally *tally;
+    unsigned long long room;
+    unsigned long long *offers; // null where hits are listed
+    const forest_node *nodes;   // null without a known tree
+    const int32_t *row;
+};
+
 // What kernels see. A slot's codes are at (slot - origin) * quads.
 struct sieve_view {
     const code_block *blocks;
@@ -50,9 +60,7 @@ struct sieve_view {
     side_values *sides;
     uint8_t *live;
     const int32_t *listed; // numbers of pairs, in the order of the launches
-    point_pair *hits;
-    sieve_tally *tally;
-    unsigned long long room;
+    hit_sink sink;
 };
 
 // The product of slots r and c is at (r - first_row) * columns + c - first_column.
@@ -89,10 +97,19 @@ struct sieve_card {
     device_array<sieve_tally> tally;
     device_array<uint32_t> staged;
     code_page pages[2];
+    device_array<unsigned long long> offers;
+    device_array<forest_node> nodes;
+    device_array<int32_t> row;
+    int32_t version = 0;                     // of the known tree that `reach` and `nodes` hold
+    std::unique_ptr<point_pair[]> landed[2]; // on the host, which settles one while the other fills
+    int landing = 0;
 
     sieve_card(device_state &card, const coded_points &coded, const sieve_plan &planned);
+    ~sieve_card();
+    // Before a request's first chunk. It sends only what has changed.
+    void take_on(const coded_points &coded, const sieve_request &request);
     // Sends the two pages if the card lacks them.
-    sieve_view view_for(const coded_points &coded, int64_t row_page, int64_t column_page);
+    sieve_view view_for(const coded_points &coded, const sieve_request &request, int64_t row_page, int64_t column_page);
 };
 
 sieve_plan plan_sieve(const kernel_run *run, const device_state &device, const coded_points &coded);
@@ -101,7 +118,8 @@ sieve_plan plan_sieve(const kernel_run *run, const device_state &device, const c
 std::vector<uint8_t> prepare_sides(const sieve_card &card, const sieve_view &view, bool fine, int32_t count);
 
 // Orders pairs by their pages, by the strip of their rows, and by their columns.
-std::vector<block_pair> in_tile_order(const sieve_plan &plan, const coded_points &coded, const sieve_request &request);
+std::vector<block_pair> in_tile_order(int threads, const sieve_plan &plan, const coded_points &coded,
+                                      const sieve_request &request);
 tiled_pairs join_into_tiles(const sieve_plan &plan, const coded_points &coded, const block_pair *pairs,
                             const std::vector<uint8_t> &live);
 

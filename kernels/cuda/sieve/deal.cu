@@ -2,6 +2,7 @@
 // so the caller settles one chunk's hits while the cards find the next.
 #include "kernels/cuda/sieve/card.cuh"
 #include "kernels/cuda/slots.cuh"
+#include "kernels/cuda/threaded.h"
 
 #include <chrono>
 #include <deque>
@@ -30,12 +31,12 @@ struct chunk_outcome {
     mixkde_status status = MIXKDE_OK;
     int64_t found = 0;
     bool is_wrong = false;
-    std::vector<point_pair> hits; // none if they overflowed
+    const point_pair *hits = nullptr; // null if they overflowed
 };
 
 struct card_worker {
     sieve_card *card;
-    bool has_reach = false;
+    bool has_started = false;
     pair_chunk chunk{};
     std::future<chunk_outcome> outcome;
 };
@@ -53,10 +54,10 @@ void leave_out(device_state &device, device_state &other) {
     add_notice(device, "device " + std::to_string(other.ordinal) + " was left out (" + other.failure + ")");
 }
 
-void add_other_cards(device_state &device, const coded_points &coded, resident_codes &held) {
+void add_other_cards(const kernel_run *run, device_state &device, const coded_points &coded, resident_codes &held) {
     for (const int ordinal : std::exchange(device.unopened, {})) {
         auto other = std::make_unique<device_state>(ordinal);
-        if (guarded(*other, start_card) == MIXKDE_OK)
+        if (guarded(*other, [](device_state &card) { card.start(); }) == MIXKDE_OK)
             device.others.push_back(std::move(other));
         else
             leave_out(device, *other);
@@ -64,6 +65,7 @@ void add_other_cards(device_state &device, const coded_points &coded, resident_c
     for (const std::unique_ptr<device_state> &other : device.others)
         if (!other->is_left_out &&
             guarded(*other, [&](device_state &card) {
+                card.staging.configure(run->threads, run->tile != 0);
                 held.cards.push_back(std::make_unique<sieve_card>(card, coded, held.cards[0]->plan));
             }) != MIXKDE_OK)
             leave_out(device, *other);
@@ -71,9 +73,11 @@ void add_other_cards(device_state &device, const coded_points &coded, resident_c
 
 class pair_dealer {
   public:
-    pair_dealer(device_state &own, const coded_points &points, resident_codes &codes, const sieve_request &wanted)
-        : device(own), coded(points), held(codes), request(wanted), plan(codes.cards[0]->plan),
-          pairs(in_tile_order(plan, coded, request)), workers(codes.cards.size()) {
+    pair_dealer(const kernel_run *caller, device_state &own, const coded_points &points, resident_codes &codes,
+                const sieve_request &wanted)
+        : settings(*caller), device(own), coded(points), held(codes), request(wanted), plan(codes.cards[0]->plan),
+          pairs(in_tile_order(settings.threads, plan, coded, request)),
+          workers(request.offers ? 1 : codes.cards.size()) {
         for (size_t i = 0; i < workers.size(); i++)
             workers[i].card = held.cards[i].get();
         for (int32_t first = 0, end = 0; first < request.count; first = end) {
@@ -97,14 +101,27 @@ class pair_dealer {
                 if (worker.card && !worker.outcome.valid() && !waiting.empty())
                     start(worker);
                 busy |= worker.outcome.valid();
-                if (!outcome.hits.empty())
-                    request.take(request.user, NO_THREAD, outcome.hits.data(), static_cast<int32_t>(outcome.found));
+                if (outcome.hits && outcome.found)
+                    request.take(request.user, NO_THREAD, outcome.hits, static_cast<int32_t>(outcome.found));
             }
         }
+        if (request.offers)
+            merge_offers();
         return MIXKDE_OK;
     }
 
   private:
+    // Only the first card has any, since one that failed would take its own with it.
+    void merge_offers() const {
+        const std::unique_ptr<unsigned long long[]> found(new unsigned long long[static_cast<size_t>(coded.n)]);
+        device.staging.configure(settings.threads, settings.tile != 0);
+        held.cards[0]->offers.download(found.get(), coded.n);
+        share_among(settings.threads, coded.n, THREADED_VALUES, [&](int64_t first, int64_t end) {
+            for (int64_t position = first; position < end; position++)
+                request.offers[position] = std::min<uint64_t>(request.offers[position], found[position]);
+        });
+    }
+
     std::pair<int64_t, int64_t> pages_of(int32_t pair) const {
         if (plan.page >= coded.slots)
             return {0, 0};
@@ -117,25 +134,29 @@ class pair_dealer {
         outcome.status = guarded(card.device, [&](const device_state &own) {
             const block_pair *some = &pairs[worker.chunk.first];
             const std::pair<int64_t, int64_t> pages = pages_of(worker.chunk.first);
-            const sieve_view view = card.view_for(coded, pages.first, pages.second);
-            if (!std::exchange(worker.has_reach, true))
-                card.reach.upload(own, request.reach, coded.n);
-            card.pairs.upload(own, some, worker.chunk.count);
+            own.staging.configure(1, settings.tile != 0); // the other threads are settling
+            if (!std::exchange(worker.has_started, true))
+                card.take_on(coded, request);
+            const sieve_view view = card.view_for(coded, request, pages.first, pages.second);
+            card.pairs.upload(some, worker.chunk.count);
             const std::vector<uint8_t> live = prepare_sides(card, view, coded.fine, worker.chunk.count);
             const sieve_tally tally = find_hits(card, view, coded.fine, join_into_tiles(plan, coded, some, live));
             outcome.found = static_cast<int64_t>(tally.hits);
             outcome.is_wrong = tally.wrong_products != 0;
-            if (outcome.found <= plan.room)
-                outcome.hits = card.hits.fetched(own, outcome.found);
-            else if (worker.chunk.count == 1)
+            if (outcome.found > plan.room && worker.chunk.count == 1)
                 throw device_error{MIXKDE_ERR_DEVICE, "the sieve found more pairs than there are"};
+            if (outcome.found > plan.room)
+                return;
+            point_pair *hits = card.landed[card.landing ^= 1].get();
+            card.hits.download(hits, outcome.found);
+            outcome.hits = hits;
         });
         return outcome;
     }
 
     void start(card_worker &worker) {
         pair_chunk &next = waiting.front();
-        const auto cards = static_cast<int32_t>(held.cards.size());
+        const auto cards = static_cast<int32_t>(std::min(held.cards.size(), workers.size()));
         worker.chunk = {next.first, std::min({next.count, held.chunk, (request.count - 1) / (2 * cards - 1) + 1})};
         next = {next.first + worker.chunk.count, next.count - worker.chunk.count};
         if (!next.count)
@@ -171,6 +192,7 @@ class pair_dealer {
         return outcome;
     }
 
+    const kernel_run &settings;
     device_state &device;
     const coded_points &coded;
     resident_codes &held;
@@ -189,7 +211,7 @@ mixkde_status codes_upload(const kernel_run *run, const coded_points *coded, voi
         held->cards.push_back(std::make_unique<sieve_card>(device, *coded, plan_sieve(run, device, *coded)));
         held->chunk = held->cards[0]->plan.chunk;
         if (run->tile || run->all_cards || 0.5 * coded->n * coded->n * coded->d >= LEAST_SHARED_PRODUCTS)
-            add_other_cards(device, *coded, *held);
+            add_other_cards(run, device, *coded, *held);
         *resident = held.release();
     });
 }
@@ -201,7 +223,7 @@ void codes_free(void *resident) {
 mixkde_status sieve(const kernel_run *run, const coded_points *coded, void *resident, const sieve_request *request) {
     mixkde_status status = MIXKDE_OK;
     TRY(guarded(run, [&](device_state &device) {
-        status = pair_dealer(device, *coded, *static_cast<resident_codes *>(resident), *request).run();
+        status = pair_dealer(run, device, *coded, *static_cast<resident_codes *>(resident), *request).run();
     }));
     return status;
 }

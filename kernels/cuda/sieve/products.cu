@@ -15,6 +15,28 @@ struct alignas(16) product_quad {
     int32_t products[4];
 };
 
+__device__ void offer(unsigned long long &best, double squared, int32_t other) {
+    const unsigned long long own = offer_of(squared, static_cast<uint32_t>(other));
+    if (own < load_relaxed(best))
+        atomicMin(&best, own);
+}
+
+// Few pairs come this far, so it stays out of the unrolled loops.
+__device__ __attribute__((noinline)) void keep_hit(hit_sink sink, const pair_frame *frame, int32_t a, int32_t b,
+                                                   float bracket) {
+    const double squared = squared_from_bracket(frame, bracket);
+    if (sink.offers) {
+        offer(sink.offers[a], squared, b);
+        offer(sink.offers[b], squared, a);
+        return;
+    }
+    if (sink.nodes && is_beyond(squared, frame->margin, longest_squared(sink.nodes, sink.row[a], sink.row[b])))
+        return;
+    const unsigned long long place = atomicAdd(&sink.tally->hits, 1ULL);
+    if (place < sink.room)
+        sink.hits[place] = {a, b, squared};
+}
+
 struct pair_square {
     int32_t pair, row, column, rows, columns; // the first points, counted within their blocks, and those blocks' counts
     int32_t first_row, first_column;          // positions of the blocks
@@ -44,9 +66,7 @@ struct pair_square {
         const float bracket = of_column.term - static_cast<float>(product) + of_row.term;
         if (bracket >= fmaxf(of_row.limit, of_column.limit) || (first_row == first_column && r >= c))
             return;
-        const unsigned long long place = atomicAdd(&view.tally->hits, 1ULL);
-        if (place < view.room)
-            view.hits[place] = {first_row + r, first_column + c, squared_from_bracket(&view.frames[pair], bracket)};
+        keep_hit(view.sink, &view.frames[pair], first_row + r, first_column + c, bracket);
     }
 };
 
@@ -85,7 +105,7 @@ __global__ void sift_tile(sieve_view view, code_tile tile, const product_quad *p
     const int own = static_cast<int>(threadIdx.x), column = square.column + own % ROW_THREADS * 4,
               end = LESSER(square.row + SQUARE, square.rows);
     if (own < CHECKED_PRODUCTS && blockIdx.y == 0 && !spot_check(view, square, tile, products))
-        atomicAdd(&view.tally->wrong_products, 1ULL);
+        atomicAdd(&view.sink.tally->wrong_products, 1ULL);
     if (square.is_empty() || column >= square.columns)
         return;
     side_values of_columns[4];
@@ -151,8 +171,8 @@ template <bool FINE> __global__ void sift_loose(sieve_view view, int32_t first, 
 cublasStatus_t multiply(const work_lane &lane, const sieve_view &view, const code_tile &tile, int32_t *products) {
     const int32_t one = 1, zero = 0, bytes = 16 * view.quads;
     const auto rows = static_cast<int>(tile.rows), columns = static_cast<int>(tile.columns);
-    check(cublasSetMathMode(lane.blas, CUBLAS_DEFAULT_MATH));
-    return cublasGemmEx(lane.blas, CUBLAS_OP_T, CUBLAS_OP_N, columns, rows, bytes, &one,
+    check(cublasSetMathMode(lane.blas(), CUBLAS_DEFAULT_MATH));
+    return cublasGemmEx(lane.blas(), CUBLAS_OP_T, CUBLAS_OP_N, columns, rows, bytes, &one,
                         view.column_codes + (tile.first_column - view.column_origin) * view.quads, CUDA_R_8I, bytes,
                         view.row_codes + (tile.first_row - view.row_origin) * view.quads, CUDA_R_8I, bytes, &zero,
                         products, CUDA_R_32I, columns, CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT);
@@ -169,8 +189,9 @@ sieve_tally find_hits(const sieve_card &card, const sieve_view &view, bool fine,
     sieve_tally tally{};
     if (!count)
         return tally;
-    card.tally.upload(device, &tally, 1);
-    card.listed.upload(device, tiled.listed.data(), count);
+    card.tally.fill_with_byte(0);
+    card.listed.upload(tiled.listed.data(), count);
+    device.staging.finish(); // for the second lane
     for (size_t i = 0; i < tiled.tiles.size(); i++) {
         const code_tile &tile = tiled.tiles[i];
         const work_lane &lane = i % 2 ? device.second : device;
@@ -191,8 +212,8 @@ sieve_tally find_hits(const sieve_card &card, const sieve_view &view, bool fine,
     for (int64_t first = first_loose; first < count; first += step)
         launch(device, fine ? sift_loose<true> : sift_loose<false>, grid_for(std::min(step, count - first)), view,
                static_cast<int32_t>(first), across);
-    wait_for(device.second);
-    card.tally.download(device, &tally, 1);
+    check(cudaStreamSynchronize(device.second.stream));
+    card.tally.download(&tally, 1);
     return tally;
 }
 

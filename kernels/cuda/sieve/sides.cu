@@ -137,7 +137,7 @@ template <bool FINE> __global__ void prepare_pairs(sieve_view view) {
 
 std::vector<uint8_t> prepare_sides(const sieve_card &card, const sieve_view &view, bool fine, int32_t count) {
     launch(card.device, fine ? prepare_pairs<true> : prepare_pairs<false>, dim3(static_cast<unsigned>(count)), view);
-    return card.live.fetched(card.device, count);
+    return card.live.fetched(count);
 }
 
 } // namespace mixkde

@@ -1,7 +1,9 @@
 // Joins pairs of blocks into rectangles, which cuBLAS multiplies at once.
 #include "kernels/cuda/sieve/card.cuh"
+#include "kernels/cuda/threaded.h"
 
 #include <numeric>
+#include <tuple>
 
 namespace mixkde {
 namespace {
@@ -38,12 +40,28 @@ slot_range slots_of(const code_block &block) {
 
 } // namespace
 
-std::vector<block_pair> in_tile_order(const sieve_plan &plan, const coded_points &coded, const sieve_request &request) {
+std::vector<block_pair> in_tile_order(int threads, const sieve_plan &plan, const coded_points &coded,
+                                      const sieve_request &request) {
     std::vector<block_pair> pairs(request.pairs, request.pairs + request.count);
     const code_block *blocks = coded.blocks;
-    order_by(pairs, coded.block_count, [](const block_pair &pair) { return pair.columns; });
-    order_by(pairs, coded.slots / plan.strip + 1,
-             [&](const block_pair &pair) { return blocks[pair.rows].slot / plan.strip; });
+    const auto by_rows = [](const block_pair &a, const block_pair &b) { return a.rows < b.rows; };
+    if (!std::is_sorted(pairs.begin(), pairs.end(), by_rows))
+        order_by(pairs, coded.block_count, [](const block_pair &pair) { return pair.rows; });
+    const auto start_of = [&](int64_t strip) {
+        return std::partition_point(pairs.begin(), pairs.end(), [&](const block_pair &pair) {
+            return blocks[pair.rows].slot < strip * plan.strip;
+        });
+    };
+    std::vector<std::vector<block_pair>::iterator> starts;
+    for (int64_t strip = 0; strip <= coded.slots / plan.strip + 1; strip++)
+        starts.push_back(start_of(strip));
+    share_among(request.count > THREADED_ROWS ? threads : 1, static_cast<int64_t>(starts.size()) - 1, 1,
+                [&](int64_t first, int64_t end) {
+                    for (int64_t strip = first; strip < end; strip++)
+                        std::sort(starts[strip], starts[strip + 1], [](const block_pair &a, const block_pair &b) {
+                            return std::tie(a.columns, a.rows) < std::tie(b.columns, b.rows);
+                        });
+                });
     for (const auto side : {&block_pair::columns, &block_pair::rows})
         if (plan.page < coded.slots)
             order_by(pairs, coded.slots / plan.page + 1,
