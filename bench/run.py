@@ -7,19 +7,18 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from card_model import card_model
 from densities import bands, densities
 from groups import images, kinds, labelled, linear
 from harness import Bench
 from jobs import jobs, threading
 from models import models
 from overlaps import correction_time, overlap, real_responses, strains
-from trees import cliffs, clustered, gpu, trees
+from trees import cliffs, clustered, gpu, stand_in, trees
 
 SECTIONS = {
     section.__name__: section
     for section in (clustered, trees, cliffs, densities, jobs, kinds, labelled, images, linear, models, threading, gpu)
-    + (bands, overlap, strains, real_responses, correction_time, card_model)
+    + (bands, overlap, strains, real_responses, correction_time, stand_in)
 }
 
 

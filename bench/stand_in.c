@@ -1,6 +1,7 @@
 /* Times the host's part in a tree that a card sieves. The CPU's sieve stands in for the card with the clocks stopped,
  * and gets a card's batches. Arguments: a file of float32 rows, their count, and their width. It needs
- * OMP_WAIT_POLICY=passive, and prints the seconds on one thread, the core-seconds on all, the hits and the calls. */
+ * OMP_WAIT_POLICY=passive, and prints the seconds on one thread, the core-seconds on all, the hits, the calls
+ * and the tree's weight. */
 #include "host/api/call.h"
 #include "host/geometry/points.h"
 #include "host/geometry/sift/sift.h"

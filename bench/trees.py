@@ -1,9 +1,11 @@
 """The exact tree against faiss, quitefastmst and fast_hdbscan, and on a GPU against cuML or bare cuBLAS."""
 
 import importlib.util
+import os
 import re
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 import faiss
 import numpy as np
@@ -150,3 +152,14 @@ def gpu(bench: Bench) -> None:
             seconds(cuda.summary["seconds"]["cluster"]),
             seconds(gpu_peer(bench, x)),
         )
+
+
+def stand_in(bench: Bench) -> None:
+    heading(
+        "The host's part in a tree, beside a stand-in card.", "Data", "On one thread", "On all, in core time", "Hits"
+    )
+    for name, x in (("200 topics", topics(10**6, 128, 200)), ("normal", points("normal", 10**6, 128))):
+        x.astype(np.float32).tofile(bench.scratch / "rows")
+        with patch.dict(os.environ, OMP_WAIT_POLICY="passive"):
+            serial, threaded, hits = bench.tool("mixkde_stand_in", bench.scratch / "rows", *x.shape).split()[:3]
+        row(f"{name}, {len(x):,} × {x.shape[1]}", seconds(float(serial)), seconds(float(threaded)), f"{int(hits):,}")

@@ -84,7 +84,7 @@ Test(algebra, the_e_step_is_the_reference_and_has_the_same_bits_everywhere) {
     }
 }
 
-enum { PASS_ROWS = 4001, PASS_D = 3, PASS_GROUPS = 3, PASS_BINS = 7 };
+enum { PASS_ROWS = 13001, PASS_D = 3, PASS_GROUPS = 3, PASS_BINS = 7 };
 
 static double *model_numbers(const likelihood_rows *rows, unsigned parts) {
     const int64_t count = numbers_per_group(rows);

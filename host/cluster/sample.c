@@ -76,7 +76,10 @@ mixkde_status take_sample(const job_state *job, memory_pool *pool, const ordered
 mixkde_status take_sample_on(const job_state *job, memory_pool *pool, const ordered_points *all, int64_t count,
                              const principal_axes *axes, working_sample *sample) {
     TRY(draw_rows(job, pool, all, count, sample));
-    TRY(gather(job, pool, all, sample));
+    if (axes && !spreads_first(&all->points)) /* only their projection is needed */
+        TRY(select_points(pool, &all->points, sample->rows, sample->points.n, &sample->points));
+    else
+        TRY(gather(job, pool, all, sample));
     if (!axes)
         return MIXKDE_OK;
     sample->axes = *axes;

@@ -7,8 +7,8 @@
 
 /* A lost trial is held again on work of this many times the size, where the GPU's fixed costs count for less. */
 static const double RETRIAL_GROWTH = 8;
-/* A pass over all pairs is tried on as many rows as take the CPU this long, or on more if the whole is long. */
-static const double TRIAL_SECONDS = 0.04;
+/* A pass over all pairs is tried on as many rows as take the CPU this long, which is less than a GPU takes to open. */
+static const double TRIAL_SECONDS = 0.2;
 
 typedef enum work_place { ON_CPU, ON_GPU, ON_TRIAL } work_place;
 
@@ -70,7 +70,8 @@ static mixkde_status timed(const job_state *job, const backend_pass *pass, const
 
 /* The CPU goes first, while the GPU may still be opening. The GPU's first run loads its kernels and sends what is kept,
  * so its second is the one timed. Without a verdict the slowness is infinite. The outputs are right at the end. */
-static mixkde_status compare_engines(const job_state *job, const backend_pass *pass, double *slowness) {
+static mixkde_status compare_engines(const job_state *job, const backend_pass *pass, double spared_seconds,
+                                     double *slowness) {
     double on_cpu = 0, on_gpu = 0;
     *slowness = INFINITY;
     TRY(timed(job, pass, job->cpu, &on_cpu));
@@ -81,7 +82,8 @@ static mixkde_status compare_engines(const job_state *job, const backend_pass *p
     for (int round = 0; round < 2 && status == MIXKDE_OK; round++)
         status = timed(job, pass, job->gpu->table, &on_gpu);
     if (status == MIXKDE_OK && hash_outputs(pass) == wanted) {
-        *slowness = on_gpu / (on_cpu * job->run.threads / job->gpu->threads); /* a fork has a share of the threads */
+        *slowness = (on_gpu - spared_seconds) /
+                    (on_cpu * job->run.threads / job->gpu->threads); /* a fork has a share of the threads */
         return MIXKDE_OK;
     }
     if (status == MIXKDE_OK)
@@ -91,10 +93,12 @@ static mixkde_status compare_engines(const job_state *job, const backend_pass *p
     return pass->run(job, job->cpu, pass->user);
 }
 
-static mixkde_status hold_trial(const job_state *job, const backend_pass *pass, bool *is_won) {
+/* The pass is this share of its load. The whole has the GPU's fixed costs only once, so the trial bears its share. */
+static mixkde_status hold_trial(const job_state *job, const backend_pass *pass, double share, bool *is_won) {
     work_record *record = &job->gpu->records[pass->load.kind];
     double slowness = INFINITY;
-    const mixkde_status status = compare_engines(job, pass, &slowness);
+    const mixkde_status status =
+        compare_engines(job, pass, (1 - share) * WORK[pass->load.kind].calls * CALL_SECONDS, &slowness);
     pthread_mutex_lock(&job->gpu->lock);
     record->is_on_trial = false;
     record->has_won = *is_won = slowness < 1;
@@ -125,7 +129,7 @@ mixkde_status dispatch(const job_state *job, const backend_pass *pass) {
     const work_place place = place_work(job, pass->load);
     const backend *engine = engine_at(job, place);
     mixkde_status status =
-        place == ON_TRIAL ? hold_trial(job, pass, &(bool){false}) : pass->run(job, engine, pass->user);
+        place == ON_TRIAL ? hold_trial(job, pass, 1, &(bool){false}) : pass->run(job, engine, pass->user);
     if (place == ON_GPU && gpu_hands_over(job, status))
         status = pass->run(job, engine = job->cpu, pass->user);
     count_work(job, pass->load, engine);
@@ -149,11 +153,11 @@ mixkde_status choose_for_pairs(const job_state *job, work_load load, const point
     const work_place place = place_work(job, load);
     bool is_won = place == ON_GPU;
     if (place == ON_TRIAL) {
-        const double least = points->n * sqrt(TRIAL_SECONDS / cpu_seconds(job, load));
         pairs_trial trial = {work, *points, NULL};
-        trial.points.n = (int32_t)fmin(points->n, fmax(least, fmin(points->n / 16.0, 4 * least)));
+        const double share = fmin(TRIAL_SECONDS / cpu_seconds(job, load), 1);
+        trial.points.n = (int32_t)ceil(points->n * sqrt(share));
         ALLOC_ZEROED(&pool, trial.answers, trial.points.n);
-        TRY(hold_trial(job, &(backend_pass){load, run_pairs, &trial, {OUTPUT(trial.answers, trial.points.n)}},
+        TRY(hold_trial(job, &(backend_pass){load, run_pairs, &trial, {OUTPUT(trial.answers, trial.points.n)}}, share,
                        &is_won));
     }
     *engine = engine_at(job, is_won ? ON_GPU : ON_CPU);

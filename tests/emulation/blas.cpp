@@ -66,7 +66,6 @@ void multiply(const matrix<const int8_t> &a, const matrix<const int8_t> &b, cons
 
 cublasStatus_t queue_product(cublasHandle_t handle, const char *kind, size_t entries, size_t terms,
                              std::function<void()> work) {
-    add_count("blas_calls", 1);
     add_count(kind, entries * terms);
     return queue(handle->stream, std::move(work)) == cudaSuccess ? CUBLAS_STATUS_SUCCESS : CUBLAS_STATUS_INVALID_VALUE;
 }

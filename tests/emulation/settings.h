@@ -7,7 +7,8 @@
 //   MIXKDE_EMULATE_FAULT    what is wrong with the last card, as NAME or NAME:N, from the Nth occasion on:
 //                           image (no code for it), memory, launch, integers (cuBLAS refuses), products (it errs),
 //                           eighth (it errs in one product of 8)
-//   MIXKDE_EMULATE_COUNTS   a file that gets the counts below as JSON when the process ends
+//   MIXKDE_EMULATE_COUNTS   a file that gets counts of launches, products and copied bytes as JSON when the process
+//   ends
 #ifndef TESTS_EMULATION_SETTINGS_H
 #define TESTS_EMULATION_SETTINGS_H
 

@@ -56,7 +56,6 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     const locked held(lock);
-    add_count("waits", 1);
     finish(stream);
     return cudaSuccess;
 }
