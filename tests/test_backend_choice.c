@@ -81,7 +81,8 @@ static job_state *job_with_card(mixkde_backend wanted, card_manner given) {
     job->gpu->state = GPU_OPEN;
     job->options.backend = wanted;
     job->notices = new_notices();
-    job->run.tile = card_calls = cpu_calls = failure[0] = 0;
+    job->run.tile = card_calls = cpu_calls = 0;
+    failure[0] = '\0';
     manner = given;
     return job;
 }

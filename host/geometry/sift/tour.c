@@ -29,12 +29,12 @@ typedef struct tree_arc {
 static mixkde_status sort_arcs(const job_state *job, const row_forest *forest, tree_arc *arcs, int32_t *first_arc) {
     enum { LENGTH_BITS = 20 };
     SCOPED_POOL(pool);
-    const int32_t count = 2 * forest->count, threads = count > THREADED_GATHERS ? job->run.threads : 1;
+    const int32_t count = 2 * forest->count;
     double *keys;
     int32_t *order;
     ALLOC(&pool, keys, count);
     ALLOC(&pool, order, count);
-#pragma omp parallel for num_threads(threads)
+#pragma omp parallel for num_threads(job->run.threads) if (count > THREADED_GATHERS)
     for (int32_t i = 0; i < count; i++) {
         const tree_edge edge = forest->edges[i / 2];
         const int64_t shortness = (int64_t)((INT64_MAX - offer_of(edge.squared, 0)) >> (63 - LENGTH_BITS));
@@ -42,7 +42,7 @@ static mixkde_status sort_arcs(const job_state *job, const row_forest *forest, t
         order[i] = i;
     }
     TRY(job->cpu->sort(&job->run, keys, order, count));
-#pragma omp parallel for num_threads(threads)
+#pragma omp parallel for num_threads(job->run.threads) if (count > THREADED_GATHERS)
     for (int32_t i = 0; i < count; i++) {
         const tree_edge edge = forest->edges[order[i] / 2];
         const int32_t from = (int32_t)((int64_t)keys[i] >> LENGTH_BITS);
@@ -51,7 +51,7 @@ static mixkde_status sort_arcs(const job_state *job, const row_forest *forest, t
             first_arc[from] = i;
     }
     first_arc[forest->n] = count;
-#pragma omp parallel for num_threads(threads)
+#pragma omp parallel for num_threads(job->run.threads) if (count > THREADED_GATHERS)
     for (int32_t i = 0; i < count; i++)
         arcs[i].onward = first_arc[arcs[i].to + 1] - first_arc[arcs[i].to] > 1 ? first_arc[arcs[i].to] : NO_ARC;
     return MIXKDE_OK;
