@@ -16,7 +16,6 @@ static mixkde_status open_table(job_state *job, const char *path, const mixkde_f
     TRY(job_stage(job, "reading the table"));
     ALLOC_WITH(table, pool_new_owner(sizeof *table));
     table->options = job->options;
-    table->notices.pool = &table->pool;
     mixkde_status status = source_open(job, &table->pool, path, &table->source);
     if (status == MIXKDE_OK)
         status = with_notices(table, table_parse(job, table, format));

@@ -166,6 +166,7 @@ static mixkde_status parse_text(job_state *job, mixkde_table *table, const char 
 
 mixkde_status table_parse(job_state *job, mixkde_table *table, const mixkde_format *given) {
     mixkde_format format = {.size = sizeof format};
+    table->notices.pool = &table->pool;
     job->notices = &table->notices;
     TRY(adopt_struct(&format, sizeof format, given, job->error));
     TRY(read_wishes(job, &format, &table->text.wishes));
