@@ -13,12 +13,13 @@ from harness import Bench
 from jobs import jobs, threading
 from models import models
 from overlaps import correction_time, overlap, real_responses, strains
+from prototypes import prototypes
 from trees import cliffs, clustered, gpu, stand_in, trees
 
 SECTIONS = {
     section.__name__: section
     for section in (clustered, trees, cliffs, densities, jobs, kinds, labelled, images, linear, models, threading, gpu)
-    + (bands, overlap, strains, real_responses, correction_time, stand_in)
+    + (bands, overlap, strains, real_responses, correction_time, prototypes, stand_in)
 }
 
 

@@ -56,8 +56,9 @@ add_format_module(readstat readstat.h readstat libreadstat-dev "Stata, SPSS or S
 
 add_executable(mixkde_command
   cli/arguments.c cli/catalogue.c cli/commands.c cli/fit_command.c cli/fit_data.c cli/folder_names.c
-  cli/group_tables.c cli/help.c cli/main.c cli/predict_command.c cli/ranks.c cli/summary.c cli/terminal.c)
-target_link_libraries(mixkde_command PRIVATE mixkde mixkde_flags ${CMAKE_DL_LIBS} m)
+  cli/group_tables.c cli/help.c cli/input_watch.c cli/main.c cli/predict_command.c cli/ranks.c cli/summary.c
+  cli/terminal.c)
+target_link_libraries(mixkde_command PRIVATE mixkde mixkde_flags Threads::Threads ${CMAKE_DL_LIBS} m)
 set_target_properties(mixkde_command PROPERTIES OUTPUT_NAME mixkde)
 
 if(MIXKDE_MPI STREQUAL AUTO)

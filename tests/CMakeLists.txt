@@ -49,8 +49,8 @@ function(add_suite name suite)
   endif()
 endfunction()
 
-foreach(suite algebra automatic backend_choice batch categories cells checkpoint command experiment faults formats graphs layout ordinary outputs packing profile promises ranks report suspects table threads
-        codes notices stored_models overlap quick_reading resamples responses simulated_sieves simulated_walk weights wording)
+foreach(suite algebra automatic backend_choice batch batch_summary changing_input categories cells checkpoint command experiment faults formats graphs layout ordinary outputs packing profile promises ranks report suspects table threads
+        codes notices stored_models overlap privacy quick_reading resamples responses simulated_sieves simulated_walk weights wording)
   add_suite(${suite} ${suite})
 endforeach()
 

@@ -72,8 +72,9 @@ Test(every_method, finds_the_groups_of_old_and_new_rows) {
         check_memberships(fit, each.name);
         check_memberships(fresh, each.name);
         cr_assert(fresh->warning_count == 0 && fresh->misclassification == 0, "%s", each.name);
-        cr_assert_eq(mixkde_model_describe(model)->rows_held,
-                     strcmp(method_named(fit->method)->classifier->name, "nearest row") ? 0 : fit->n);
+        const bool holds_rows =
+            method != MIXKDE_METHOD_AUTO && strcmp(METHODS[method]->classifier->name, "nearest row") == 0;
+        cr_assert_eq(mixkde_model_describe(model)->rows_held, holds_rows ? fit->n : 0);
     }
 }
 
@@ -89,7 +90,8 @@ Test(every_method, gives_the_fitted_labels_where_groups_touch) {
                 y[row] += 2 * each.data.truth[row];
             }
             each.data.x = x;
-            const mixkde_result *fit = fit_data(&each.data, TEXT("%s memberships %s", each.settings, extras[extra]));
+            const mixkde_result *fit =
+                fit_data(&each.data, TEXT("%s memberships keep-rows %s", each.settings, extras[extra]));
             for (int64_t i = 0; i < fit->rows * fit->groups; i++) { /* no label contradicts the memberships */
                 const int64_t row = i / fit->groups;
                 cr_assert(!fit->labels[row] ||

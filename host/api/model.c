@@ -60,7 +60,7 @@ static mixkde_status load(job_state *job, const char *path, mixkde_model **model
     if (!path)
         return REFUSE(job, "a model needs a path");
     TRY(job_stage(job, "loading the model"));
-    TRY(source_open(job, &pool, path, &source));
+    TRY(source_read(job, &pool, path, &source));
     ALLOC_WITH(made, pool_new_owner(sizeof *made));
     return hand_over(parse_model(job, source.bytes, source.name, made), made, model);
 }

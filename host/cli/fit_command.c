@@ -2,24 +2,29 @@
 
 #include "host/cli/fit_data.h"
 #include "host/cli/folder_names.h"
+#include "host/cli/input_watch.h"
 #include "host/cli/summary.h"
 #include "host/cli/terminal.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static mixkde_status save_model(const command_line *line, const mixkde_result *result, const mixkde_data *data,
                                 mixkde_error *error) {
     mixkde_model *model = NULL;
     TRY(mixkde_model_create(result, data, &line->options, &model, error));
-    const long long rows_held = mixkde_model_describe(model)->rows_held;
+    const mixkde_model_info *info = mixkde_model_describe(model);
     const mixkde_status status = mixkde_model_save(model, line->save, &line->options, error);
-    mixkde_model_free(model);
+    for (int32_t i = result->notice_count; status == MIXKDE_OK && i < info->result->notice_count; i++)
+        note("warning: %s", info->result->notices[i].text);
     if (status == MIXKDE_OK)
-        note(rows_held ? "Saved the model as %s. It contains the covariates of %lld rows." : "Saved the model as %s.",
-             line->save, rows_held);
+        note(info->rows_held ? "Saved the model as %s. It contains the covariates of %lld rows."
+                             : "Saved the model as %s.",
+             line->save, (long long)info->rows_held);
+    mixkde_model_free(model);
     return status;
 }
 
@@ -39,7 +44,7 @@ static mixkde_status fit_table(const command_line *line, mixkde_table *table, mi
         note("%s holds a tree that was stopped. If it is of these covariates, the run carries on from there.",
              checkpoint);
     if (status == MIXKDE_OK)
-        status = mixkde_fit(&data, &options, result, error);
+        status = blame_changed_input(mixkde_fit(&data, &options, result, error), error);
     if (status != MIXKDE_OK) { /* a wrong guess about the table may be the cause */
         note_table_warnings(table);
         return status;
@@ -60,17 +65,21 @@ static mixkde_status fit_file(const command_line *line, const char *path, const 
                               mixkde_error *error) {
     mixkde_table *table = NULL;
     const double start = wall_seconds();
-    TRY(mixkde_table_open(path, &line->format, &line->options, &table, error));
+    watch_input(path);
+    mixkde_status status = mixkde_table_open(path, &line->format, &line->options, &table, error);
     mixkde_origin origin = {sizeof origin, line->text, strcmp(path, "-") == 0 ? "standard input" : path, NULL,
                             wall_seconds() - start};
-    const mixkde_status status = fit_table(line, table, &origin, folder, result, error);
+    if (status == MIXKDE_OK)
+        status = fit_table(line, table, &origin, folder, result, error);
     mixkde_table_free(table);
     if (status == MIXKDE_OK) {
         mixkde_result_trim(*result);
     } else {
+        status = blame_changed_input(status, error);
         mixkde_result_free(*result);
         *result = NULL;
     }
+    end_watch();
     return status;
 }
 
@@ -79,30 +88,65 @@ typedef struct file_batch {
     mixkde_result **results;
 } file_batch;
 
+static mixkde_status write_summary(const command_line *line, const file_batch *batch, mixkde_error *error) {
+    return mixkde_batch_write((const char *const *)line->inputs, (const char *const *)batch->folders,
+                              (const mixkde_result *const *)batch->results, (const char *const *)batch->failures,
+                              line->input_count, line->out, error);
+}
+
+/* A pipe would get each version of the summary after the other, so it gets only the last. */
+static bool can_update_summary(const command_line *line) {
+    char path[PATH_MAX + 16];
+    struct stat facts;
+    snprintf(path, sizeof path, "%s/summary.csv", line->out ? line->out : "");
+    return line->out && (stat(path, &facts) != 0 || S_ISREG(facts.st_mode));
+}
+
+/* As often as takes a small part of the time. A failure is left for the last write to report. */
+static void update_summary(const command_line *line, const file_batch *batch, double *due) {
+    enum { WORK_PER_WRITE = 20 };
+    const double start = wall_seconds();
+    if (start < *due)
+        return;
+    write_summary(line, batch, NULL);
+    *due = wall_seconds() + WORK_PER_WRITE * (wall_seconds() - start);
+}
+
+/* Fails only if the whole batch must stop. `status` gets the file's own. */
+static mixkde_status fit_member(const command_line *line, const file_batch *batch, int32_t i, mixkde_status *status,
+                                mixkde_error *error) {
+    char folder[2 * PATH_MAX], message[sizeof error->message + PATH_MAX];
+    snprintf(folder, sizeof folder, "%s/%s", line->out ? line->out : "", batch->folders[i]);
+    *status = fit_file(line, line->inputs[i], line->out ? folder : NULL, &batch->results[i], error);
+    if (*status == MIXKDE_OK || *status == MIXKDE_ERR_CANCELLED)
+        return *status;
+    snprintf(message, sizeof message, "%s: %s", line->inputs[i], error->message);
+    complain(strstr(error->message, line->inputs[i]) ? error->message : message);
+    batch->failures[i] = strdup(error->message);
+    return batch->failures[i] ? MIXKDE_OK : out_of_memory(error);
+}
+
+/* The summary first calls every file pending, so that it never describes results that have been replaced. */
 static mixkde_status fit_batch(const command_line *line, const file_batch *batch, mixkde_error *error) {
+    const bool updates = can_update_summary(line);
     mixkde_status worst = MIXKDE_OK;
     int32_t failed = 0;
+    double due = 0;
+    if (updates)
+        TRY(write_summary(line, batch, error));
     for (int32_t i = 0; i < line->input_count; i++) {
-        char folder[2 * PATH_MAX], message[sizeof error->message + PATH_MAX];
-        snprintf(folder, sizeof folder, "%s/%s", line->out ? line->out : "", batch->folders[i]);
-        const mixkde_status status =
-            fit_file(line, line->inputs[i], line->out ? folder : NULL, &batch->results[i], error);
-        if (status == MIXKDE_ERR_CANCELLED)
-            return status;
-        if (status == MIXKDE_OK)
-            continue;
-        snprintf(message, sizeof message, "%s: %s", line->inputs[i], error->message);
-        complain(strstr(error->message, line->inputs[i]) ? error->message : message);
-        batch->failures[i] = strdup(error->message);
-        if (!batch->failures[i])
-            return out_of_memory(error);
+        mixkde_status status;
+        const mixkde_status stop = fit_member(line, batch, i, &status, error);
+        if (updates && stop != MIXKDE_OK)
+            write_summary(line, batch, NULL);
+        TRY(stop);
         worst = status > worst ? status : worst;
-        failed++;
+        failed += status != MIXKDE_OK;
+        if (updates && i + 1 < line->input_count)
+            update_summary(line, batch, &due);
     }
     if (line->out) {
-        TRY(mixkde_batch_write((const char *const *)line->inputs, (const char *const *)batch->folders,
-                               (const mixkde_result *const *)batch->results, (const char *const *)batch->failures,
-                               line->input_count, line->out, error));
+        TRY(write_summary(line, batch, error));
         note("Wrote %s/summary.csv.", line->out);
     }
     refuse(error, "%d of %d files failed", failed, line->input_count);

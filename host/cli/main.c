@@ -1,5 +1,6 @@
 #include "host/cli/commands.h"
 #include "host/cli/help.h"
+#include "host/cli/input_watch.h"
 #include "host/cli/ranks.h"
 #include "host/cli/terminal.h"
 
@@ -8,7 +9,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { EXIT_MACHINE = 1, EXIT_INPUT = 2 };
+static int follow_work(void *user, const char *stage, double fraction) {
+    return show_progress(user, stage, fraction) || input_has_changed();
+}
+
+/* `fit` and `cluster` watch each of their files in turn. Files that were written were made before any change. */
+static mixkde_status run_watched(command_line *line, mixkde_error *error) {
+    const command_kind command = line->command;
+    if (line->input_count && (command == PREDICT || command == DISTANCES || command == CURVES))
+        watch_input(line->inputs[line->input_count - 1]);
+    mixkde_status status = run_command(line, error);
+    if (status != MIXKDE_OK || !line->out)
+        status = blame_changed_input(status, error);
+    end_watch();
+    return status;
+}
 
 static mixkde_status run_on_ranks(command_line *line, mixkde_error *error) {
     static mixkde_team team;
@@ -18,12 +33,12 @@ static mixkde_status run_on_ranks(command_line *line, mixkde_error *error) {
     if (!line->options.threads && !getenv("OMP_NUM_THREADS"))
         line->options.threads = share;
     if (!module)
-        return run_command(line, error);
+        return run_watched(line, error);
     line->options.team = &team;
     set_quiet(line->quiet || team.rank > 0);
     if (team.rank > 0)
         TRY(mixkde_team_serve(&line->options, error)); /* leaving without finishing ends the other ranks */
-    const mixkde_status status = team.rank == 0 ? run_command(line, error) : MIXKDE_OK;
+    const mixkde_status status = team.rank == 0 ? run_watched(line, error) : MIXKDE_OK;
     if (team.rank > 0 || mixkde_team_dismiss(&line->options, NULL) == MIXKDE_OK)
         module->finish();
     return status;
@@ -37,7 +52,7 @@ static mixkde_status run(int count, char **words, const char *text, mixkde_error
         return MIXKDE_OK;
     }
     line.text = text;
-    line.options.progress = show_progress;
+    line.options.progress = follow_work;
     set_quiet(line.quiet);
     catch_interrupts();
     return run_on_ranks(&line, error);

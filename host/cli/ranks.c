@@ -23,12 +23,18 @@ static long launched_ranks(void) {
 
 /* Whether Open MPI has bound this process without being asked to. Its launcher passes on each such option. */
 static bool is_bound_by_default(void) {
-    static const char *const wishes[] = {"OMPI_MCA_hwloc_base_binding_policy", "OMPI_MCA_hwloc_base_bind_to_core",
-                                         "OMPI_MCA_hwloc_base_bind_to_socket", "OMPI_MCA_hwloc_base_cpu_set",
-                                         "OMPI_MCA_hwloc_base_cpu_list",       "OMPI_MCA_rmaps_base_cpus_per_proc",
-                                         "OMPI_MCA_rmaps_base_cpus_per_rank",  "OMPI_MCA_rmaps_rank_file_path",
-                                         "OMPI_MCA_orte_rankfile",             "OMP_PLACES",
-                                         "OMP_PROC_BIND", "OMPI_MCA_hwloc_base_slot_list"};
+    static const char *const wishes[] = {"OMPI_MCA_hwloc_base_binding_policy",
+                                         "OMPI_MCA_hwloc_base_bind_to_core",
+                                         "OMPI_MCA_hwloc_base_bind_to_socket",
+                                         "OMPI_MCA_hwloc_base_cpu_set",
+                                         "OMPI_MCA_hwloc_base_cpu_list",
+                                         "OMPI_MCA_rmaps_base_cpus_per_proc",
+                                         "OMPI_MCA_rmaps_base_cpus_per_rank",
+                                         "OMPI_MCA_rmaps_rank_file_path",
+                                         "OMPI_MCA_orte_rankfile",
+                                         "OMP_PLACES",
+                                         "OMP_PROC_BIND",
+                                         "OMPI_MCA_hwloc_base_slot_list"};
     const char *mapping = getenv("OMPI_MCA_rmaps_base_mapping_policy");
     bool asked = mapping && strcasestr(mapping, "pe=");
     for (size_t i = 0; i < sizeof wishes / sizeof *wishes; i++)

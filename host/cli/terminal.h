@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+enum { EXIT_MACHINE = 1, EXIT_INPUT = 2 };
+
 /* The first interrupt cancels the work through show_progress, and a second ends the process. */
 void catch_interrupts(void);
 /* The signal that was caught, or 0. */

@@ -17,6 +17,9 @@ typedef struct classifier_kind {
                                  double *shares);
     /* Saves or loads the state. It must refuse any state on which the two above would misbehave. */
     mixkde_status (*store)(binary_stream *stream, point_classifier *classifier);
+    /* Rids the state of any row's own values, changing predictions only by rounding. NULL if it has none, or is rows.
+     */
+    void (*conceal)(point_classifier *classifier);
 } classifier_kind;
 
 struct point_classifier {
@@ -26,6 +29,7 @@ struct point_classifier {
     int32_t *component; /* of each group; NULL if they are numbered alike */
     bool assigns_all;   /* even a doubtful or far point gets a group */
     int32_t rows_held;  /* rows of the data in the state */
+    int32_t prototypes; /* in the state */
 };
 
 mixkde_status classify(job_state *job, const point_classifier *classifier, const point_set *points, int32_t *labels);

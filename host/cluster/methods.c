@@ -2,6 +2,8 @@
 
 #include "host/base/option_values.h"
 
+#include "host/cluster/prototypes.h"
+
 #include <string.h>
 
 #define LIST_METHOD(entry) &(entry),
@@ -29,5 +31,5 @@ const classifier_kind *classifier_named(const char *name) {
     for (int i = 0; i < METHOD_COUNT; i++)
         if (strcmp(name, METHODS[i]->classifier->name) == 0)
             return METHODS[i]->classifier;
-    return NULL;
+    return strcmp(name, NEAREST_PROTOTYPE.name) == 0 ? &NEAREST_PROTOTYPE : NULL;
 }

@@ -79,6 +79,10 @@ static mixkde_status plan_copies(const job_state *job, const covariate_set *set,
     if (!*repeats) {
         TRY(take_counted(job, &pool, set, NULL, &counted, NULL));
         TRY(is_table(job, &counted.points, repeats));
+        /* Thinning would keep each of so few rows once, and so ignore weights that a few copies give exactly. */
+        *repeats |= job->options.method == MIXKDE_METHOD_AUTO &&
+                    counted.points.n < (int64_t)LEAST_ROWS_PER_GROUP * job->options.groups &&
+                    are_multiples(set->weights, set->points.n, copy_weight(set->weights, set->points.n));
     }
     *unit = *repeats ? copy_weight(set->weights, set->points.n) : thinning_weight(counted.weights, counted.points.n);
     return MIXKDE_OK;

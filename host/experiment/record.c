@@ -291,7 +291,7 @@ mixkde_status record_open(job_state *job, const experiment_plan *plan, const cha
         return MIXKDE_ERR_MEMORY;
     byte_source source = {0};
     size_t whole = 0;
-    mixkde_status status = source_open(job, &pool, record->path, &source);
+    mixkde_status status = source_read(job, &pool, record->path, &source);
     if (status == MIXKDE_OK)
         status = read_text(job, record, folder, source.bytes, (text_span){header.buffer, header.used}, &whole);
     source_close(&source);

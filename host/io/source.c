@@ -11,6 +11,8 @@
 #include <unistd.h>
 
 enum { FIRST_CAPACITY = 1 << 16 };
+/* A copy is safe from whatever then happens to the file, and up to this size it takes milliseconds. */
+enum { MOST_COPIED_BYTES = 16 << 20 };
 
 mixkde_status reserve_bytes(job_state *job, memory_pool *pool, const char *name, growing_bytes *bytes, int64_t more) {
     if (bytes->start && more <= bytes->capacity - bytes->used)
@@ -35,21 +37,36 @@ mixkde_status reserve_bytes(job_state *job, memory_pool *pool, const char *name,
     return MIXKDE_OK;
 }
 
-static mixkde_status read_all(job_state *job, memory_pool *pool, int descriptor, bool whole, byte_source *source) {
-    struct stat facts;
+typedef enum source_use { READ_WHOLE, MAP_WHOLE, MAP_LITTLE } source_use;
+
+static bool map_file(int descriptor, size_t size, source_use use, byte_source *source) {
+    const int flags = MAP_PRIVATE | (use == MAP_WHOLE && size < 1 << 30 ? MAP_POPULATE : 0);
+    void *mapping = mmap(NULL, size, PROT_READ, flags, descriptor, 0);
+    if (mapping == MAP_FAILED)
+        return false;
+    source->mapping = mapping;
+    source->mapped_bytes = size;
+    source->bytes = (text_span){mapping, size};
+    return true;
+}
+
+static bool has_changed(int descriptor, const struct stat *earlier) {
+    struct stat now;
+    return fstat(descriptor, &now) == 0 &&
+           (now.st_size != earlier->st_size || now.st_mtim.tv_sec != earlier->st_mtim.tv_sec ||
+            now.st_mtim.tv_nsec != earlier->st_mtim.tv_nsec);
+}
+
+static mixkde_status read_all(job_state *job, memory_pool *pool, int descriptor, source_use use, byte_source *source) {
+    struct stat facts = {0};
     if (fstat(descriptor, &facts) == 0 && S_ISDIR(facts.st_mode))
         return REFUSE(job, "%s is a folder; name a file in it", source->name);
-    if (descriptor != STDIN_FILENO && S_ISREG(facts.st_mode) && facts.st_size > FIRST_CAPACITY) {
-        void *mapping = mmap(NULL, (size_t)facts.st_size, PROT_READ,
-                             MAP_PRIVATE | (whole && facts.st_size < 1 << 30 ? MAP_POPULATE : 0), descriptor, 0);
-        if (mapping != MAP_FAILED) {
-            source->mapping = mapping;
-            source->mapped_bytes = (size_t)facts.st_size;
-            source->bytes = (text_span){mapping, source->mapped_bytes};
-            return MIXKDE_OK;
-        }
-    }
+    const bool is_file = descriptor != STDIN_FILENO && S_ISREG(facts.st_mode);
+    if (is_file && use != READ_WHOLE && facts.st_size > MOST_COPIED_BYTES &&
+        map_file(descriptor, (size_t)facts.st_size, use, source))
+        return MIXKDE_OK;
     growing_bytes bytes = {0};
+    TRY(reserve_bytes(job, pool, source->name, &bytes, is_file ? facts.st_size + 1 : 1));
     for (ssize_t got = -1; got != 0; bytes.used += GREATER(got, 0)) {
         TRY(job_progress(job, 0, 0));
         TRY(reserve_bytes(job, pool, source->name, &bytes, 1));
@@ -57,28 +74,35 @@ static mixkde_status read_all(job_state *job, memory_pool *pool, int descriptor,
         if (got < 0 && errno != EINTR)
             return FAIL(job, MIXKDE_ERR_IO, "cannot read %s: %s", source->name, strerror(errno));
     }
+    if (is_file && has_changed(descriptor, &facts))
+        return REFUSE(job, "%s changed while it was read; try again once it is whole", source->name);
     source_replace(pool, source, filled_part(&bytes));
     return MIXKDE_OK;
 }
 
-static mixkde_status open_path(job_state *job, memory_pool *pool, const char *path, bool whole, byte_source *source) {
-    const bool piped = whole && strcmp(path, "-") == 0;
+static mixkde_status open_path(job_state *job, memory_pool *pool, const char *path, source_use use,
+                               byte_source *source) {
+    const bool piped = use != MAP_LITTLE && strcmp(path, "-") == 0;
     ALLOC_WITH(source->name, span_copy(pool, span_of(piped ? "standard input" : path)));
     const int descriptor = piped ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return REFUSE(job, "cannot open %s: %s", path, strerror(errno));
-    const mixkde_status status = read_all(job, pool, descriptor, whole, source);
+    const mixkde_status status = read_all(job, pool, descriptor, use, source);
     if (!piped)
         close(descriptor);
     return status;
 }
 
 mixkde_status source_open(job_state *job, memory_pool *pool, const char *path, byte_source *source) {
-    return open_path(job, pool, path, true, source);
+    return open_path(job, pool, path, MAP_WHOLE, source);
+}
+
+mixkde_status source_read(job_state *job, memory_pool *pool, const char *path, byte_source *source) {
+    return open_path(job, pool, path, READ_WHOLE, source);
 }
 
 mixkde_status source_peek(job_state *job, memory_pool *pool, const char *path, byte_source *source) {
-    return open_path(job, pool, path, false, source);
+    return open_path(job, pool, path, MAP_LITTLE, source);
 }
 
 void source_close(byte_source *source) {

@@ -14,8 +14,11 @@ typedef struct byte_source {
     bool encoding_guessed; /* nothing in the text tells one code page from another */
 } byte_source;
 
-/* "-" is standard input. Whatever happens, source_close follows. */
+/* "-" is standard input. A large file is mapped, and must not change while it is open. Whatever happens, source_close
+ * follows. */
 mixkde_status source_open(job_state *job, memory_pool *pool, const char *path, byte_source *source);
+/* The same, but always a copy. */
+mixkde_status source_read(job_state *job, memory_pool *pool, const char *path, byte_source *source);
 /* The same for a file of which little may be read; "-" is a name like any other. */
 mixkde_status source_peek(job_state *job, memory_pool *pool, const char *path, byte_source *source);
 void source_close(byte_source *source);

@@ -100,6 +100,7 @@ static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
                                     .sd = NAN,
                                     .quantiles = {NAN, NAN, NAN, NAN, NAN},
                                     .mean_se = NAN,
+                                    .restricted_to = NAN,
                                     .zero_share = response->zero_share,
                                     .beyond = response->beyond,
                                     .bounds_low = fit->job->options.bounds_low,

@@ -21,11 +21,14 @@ static mixkde_status describe_group(memory_pool *arrays, const group_response *r
     density->mean_se = response->beyond < 1 - 1e-12 ? density->mean_se : NAN; /* no time was observed */
     if (!response->observed) {
         sample_quantiles(&response->described, QUANTILES, COUNT_OF(QUANTILES), density->quantiles);
+        density->restricted_to = NAN;
         return MIXKDE_OK;
     }
     for (int q = 0; q < COUNT_OF(QUANTILES); q++)
         density->quantiles[q] = survival_quantile(response, QUANTILES[q]);
-    return survival_steps(arrays, response, &density->steps, &density->step_t, &density->survival);
+    TRY(survival_steps(arrays, response, &density->steps, &density->step_t, &density->survival));
+    density->restricted_to = restriction_of(density);
+    return MIXKDE_OK;
 }
 
 mixkde_status describe_response(job_state *job, memory_pool *pool, split_response *split, int32_t response,

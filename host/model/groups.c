@@ -1,11 +1,13 @@
 #include "host/model/groups.h"
 
 #include "host/cluster/nearest_row.h"
+#include "host/cluster/prototypes.h"
 #include "host/cluster/weighted.h"
 #include "host/devices/passes.h"
 #include "host/geometry/labels.h"
 #include "host/inference/refine.h"
 #include "host/model/certainty.h"
+#include "host/model/conceal.h"
 #include "host/model/inputs.h"
 
 #include <string.h>
@@ -99,9 +101,17 @@ static void describe_estimator(const job_state *job, const row_groups *grouping,
 
 /* What a model will need, but for the rows themselves. */
 static mixkde_status keep_for_model(const covariate_set *set, fit_result *result) {
-    result->view.model_needs_rows = result->clustering.classifier.kind == &NEAREST_ROW;
+    point_classifier classifier = result->clustering.classifier;
+    bool shows_row = false;
+    if (conceals_rows(&result->options))
+        TRY(has_lone_row(set, result->clustering.labels, classifier.groups, &shows_row));
+    if (shows_row) { /* as a centre; so the model is made of prototypes, as where there are no centres */
+        classifier.kind = &NEAREST_ROW;
+        classifier.state = NULL;
+    }
+    result->view.model_needs_rows = classifier.kind == &NEAREST_ROW;
     TRY(copy_scaling(&result->pool, &set->scaling, &result->scaling));
-    return copy_classifier(&result->pool, &result->clustering.classifier, &result->classifier);
+    return copy_classifier(&result->pool, &classifier, &result->classifier);
 }
 
 static mixkde_status describe_tree(job_state *job, const point_clustering *clustering, double unit,

@@ -19,7 +19,7 @@ mixkde_status read_weights(job_state *job, memory_pool *pool, const mixkde_data 
         missing += isnan(data->weights[row]) != 0;
     }
     if (heaviest == 0)
-        return REFUSE(job, "every weight is 0 or missing");
+        return REFUSE(job, "every weight is zero or missing");
     if (missing)
         job_notify(job, WARNING("missing-weights", .option = "weights", FIGURES((double)missing, (double)data->rows)),
                    "The weight is missing in %lld of %lld rows, which get a group but count in no estimate.",

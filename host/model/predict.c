@@ -8,7 +8,8 @@
 
 static int64_t predicted_at_once(const job_state *job, const mixkde_model *model) {
     const int64_t values = GREATER(model->fit.scaling.columns, model->fit.scaling.d);
-    return GREATER(batch_rows(job, values, values), model->fit.classifier.rows_held);
+    return GREATER(batch_rows(job, values, values),
+                   GREATER(model->fit.classifier.rows_held, model->fit.classifier.prototypes));
 }
 
 static mixkde_status refuse_infinity(job_state *job, const mixkde_model *model, const row_batch *batch, int64_t row) {

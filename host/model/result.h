@@ -76,6 +76,10 @@ static inline const mixkde_density *result_density(const mixkde_result *result, 
     return known ? &result_behind(result)->densities[(int64_t)response * result->groups + group - 1] : NULL;
 }
 
+static inline double restriction_of(const mixkde_density *density) {
+    return density->steps && density->beyond > 0 ? density->step_t[density->steps - 1] : NAN;
+}
+
 /* Copies the caller's data description, and checks that it is what `result` was fitted to, if that is given. The
  * copy's covariates are always in `x_matrix`. Without a description it gives the data that the result has kept, and in
  * any case the responses and weights are as the fit saw them. */

@@ -1,6 +1,7 @@
 #include "host/model/stored.h"
 
 #include "host/model/columns.h"
+#include "host/model/conceal.h"
 
 #include <string.h>
 
@@ -27,6 +28,11 @@ static mixkde_status store_settings(binary_stream *stream, mixkde_options *optio
     TRY(store_int64(stream, &options->resamples, 0, INT32_MAX));
     for (int i = 0; i < COUNT_OF(numbers); i++)
         TRY(store_double(stream, numbers[i]));
+    bool may_hold_rows = !conceals_rows(options);
+    if (stream->format != 1)
+        TRY(store_flag(stream, &may_hold_rows));
+    if (is_loading(stream)) /* the method asked for is not stored, and every model of format 1 could hold rows */
+        options->keep_rows = may_hold_rows || stream->format == 1;
     return MIXKDE_OK;
 }
 
@@ -52,6 +58,8 @@ static mixkde_status store_density(binary_stream *stream, const mixkde_options *
         TRY(store_doubles(stream, (double **)&density->step_t, density->steps, INFINITY));
         TRY(store_doubles(stream, (double **)&density->survival, density->steps, INFINITY));
     }
+    if (is_loading(stream))
+        density->restricted_to = restriction_of(density);
     if (!density->rule)
         return MIXKDE_OK;
     TRY(store_int64(stream, &density->grid, 1, INT32_MAX));

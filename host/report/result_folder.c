@@ -85,7 +85,7 @@ output_folder result_folder(const char *path) {
 }
 
 static bool is_batch_summary(text_span content, const earlier_run *run) {
-    return span_starts_with(content, BATCH_COLUMNS);
+    return span_starts_with(content, FIRST_BATCH_COLUMNS "\n") || span_starts_with(content, BATCH_COLUMNS);
 }
 
 const lone_kind BATCH_KIND = {is_batch_summary, true};

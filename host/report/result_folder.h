@@ -6,8 +6,10 @@
 
 #define PREDICTED_KEY "\"predicted\": true"
 #define BATCH_SUMMARY "summary.csv"
-#define BATCH_COLUMNS                                                                                                  \
-    "file,folder,status,n,rows_dropped,unassigned,method,warnings,group,size,weight,y,bandwidth,mean,median,error\n"
+/* Every release's summary starts with these, so new columns go at the end. */
+#define FIRST_BATCH_COLUMNS                                                                                            \
+    "file,folder,status,n,rows_dropped,unassigned,method,warnings,group,size,weight,y,bandwidth,mean,median,error"
+#define BATCH_COLUMNS FIRST_BATCH_COLUMNS ",weight_se,mean_se,beyond,restricted_to\n"
 
 /* The places of its kinds. */
 enum {

@@ -85,6 +85,7 @@ typedef struct mixkde_density {
     int64_t steps;     /**< of the Kaplan-Meier curve; 0 without `events` */
     const double *step_t, *survival;
     double bounds_low, bounds_high; /**< the support that it was kept within; infinite where there is no bound */
+    double restricted_to; /**< the time at which the mean and sd put the mass `beyond`; NaN without such mass */
 } mixkde_density;
 
 typedef struct mixkde_interval {
@@ -140,7 +141,7 @@ typedef struct mixkde_result {
     const int64_t *truth_table; /**< (groups + 1) by truth_count: the rows of each label, from 0, with each code */
     int32_t digest_count;
     const char *const *digest; /**< the texts of those `merged` notices that are warnings */
-    int32_t model_needs_rows;  /**< nonzero if its model predicts by the nearest row, and so is made from all of `x` */
+    int32_t model_needs_rows;  /**< nonzero if its model, of rows or of prototypes, is made from all of `x` */
     int32_t notice_count, merged_count;
     const mixkde_notice *notices; /**< in the order in which they arose */
     /** For a person to read, the warnings first. Those of one code about several subjects are here as their gravest,
@@ -237,7 +238,7 @@ MIXKDE_API mixkde_status mixkde_result_write(const mixkde_result *result, const 
                                              const mixkde_options *options, mixkde_error *error);
 
 /** Writes `folder`/summary.csv, a line for each group of each input. Where `results[i]` is NULL, `failures[i]` says
- * why. */
+ * why; if that is NULL too, the input is pending. */
 MIXKDE_API mixkde_status mixkde_batch_write(const char *const *inputs, const char *const *folders,
                                             const mixkde_result *const *results, const char *const *failures,
                                             int32_t count, const char *folder, mixkde_error *error);

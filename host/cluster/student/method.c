@@ -85,8 +85,22 @@ static mixkde_status store(binary_stream *stream, point_classifier *classifier) 
     return expect((mixture->freedom + mixture->d) % 2 == 0);
 }
 
+/* The axes start at the median of a few rows, which can be one of them. This moves that to a component's mean. */
+static void conceal(point_classifier *classifier) {
+    mixture_model *model = classifier->state;
+    const principal_axes *axes = &model->axes;
+    for (int32_t a = 0; a < axes->count; a++) {
+        const double shift = model->mixture.components[0].mean[a];
+        for (int64_t k = 0; k < axes->d; k++)
+            axes->centre[k] +=
+                shift / axes->scale * (axes->axes ? axes->axes[k * padded_axes(axes->count) + a] : k == a);
+        for (int32_t g = 0; g < model->mixture.groups; g++)
+            model->mixture.components[g].mean[a] -= shift;
+    }
+}
+
 static const classifier_kind T_MIXTURE = {
-    .name = "t mixture", .predict = predict, .memberships = memberships, .store = store};
+    .name = "t mixture", .predict = predict, .memberships = memberships, .store = store, .conceal = conceal};
 
 static mixkde_status finish_model(job_state *job, const point_set *points, mixture_model *model) {
     SCOPED_POOL(pool);

@@ -1,5 +1,6 @@
 """The fit as a scikit-learn estimator."""
 
+import copy
 import inspect
 from collections.abc import Collection
 from typing import Any, cast
@@ -52,6 +53,11 @@ def _responses(y: Any) -> Any:
     return kept or None
 
 
+def _with_length(values: Any) -> Any:
+    """scikit-learn also takes an object that can only turn itself into an array."""
+    return np.asarray(values) if hasattr(values, "__array__") and not hasattr(values, "__len__") else values
+
+
 def _checked(x: Any, least_rows: int) -> Any:
     """An array meets scikit-learn's rules, and gets its messages. A table keeps its names and categories."""
     if is_frame(x):
@@ -75,7 +81,12 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     After `fit` it has `labels_`, `weights_`, `n_groups_` and `n_features_in_`. `result_` is the whole `mixkde.Result`,
     in which groups count from 1.
+
+    A pickle holds the saved model in place of the whole result, and so none of the rows, unless `keep_rows` is set or a
+    method was named that predicts by the nearest row. Its `result_` is then what `mixkde.load` gives.
     """
+
+    keep_rows = False  # which a pickle of an earlier version lacks
 
     def __init__(
         self,
@@ -86,6 +97,7 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         metric: Metric = "euclidean",
         categorical: Collection[int | str] | None = (),
         attach: bool = False,
+        keep_rows: bool = False,
         bandwidth: Rule | float = "auto",
         kernel: Kernel = "gaussian",
         backend: Backend = "auto",
@@ -99,6 +111,7 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.metric = metric
         self.categorical = categorical
         self.attach = attach
+        self.keep_rows = keep_rows
         self.bandwidth = bandwidth
         self.kernel = kernel
         self.backend = backend
@@ -111,17 +124,39 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         tags.input_tags.allow_nan = True
         return tags
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(getattr(super(), "__getstate__", lambda: vars(self))())
+        if "result_" in state and not (self.options or {}).get("keep_rows", self.keep_rows):
+            result = self.result_
+            state["result_"] = Result(result._model, result.responses, result._by_response)
+        return state
+
+    def __copy__(self) -> "MixKDE":
+        """A copy stays in this process, so unlike a pickle it is whole."""
+        twin = type(self).__new__(type(self))
+        twin.__dict__.update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "MixKDE":
+        twin = memo[id(self)] = self.__copy__()
+        twin.__dict__.update(copy.deepcopy(vars(self), memo))
+        return twin
+
     def fit(
         self,
         X: ArrayLike,
         y: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
         *,
         weights: ArrayLike | None = None,
         event: ArrayLike | None = None,
     ) -> "MixKDE":
-        """`weights` are sampling weights, and `event` marks the values of `y` that were observed."""
+        """`sample_weight`, or `weights`, are sampling weights. `event` marks the values of `y` that were observed."""
+        if sample_weight is not None and weights is not None:
+            raise InputError("sample_weight and weights are the same thing; give only one")
+        y, weights = _with_length(y), _with_length(weights if sample_weight is None else sample_weight)
         x, state = _checked(X, 2), self.random_state
-        names = ("method", "standardize", "metric", "attach", "bandwidth", "kernel", "backend", "threads")
+        names = ("method", "standardize", "metric", "attach", "keep_rows", "bandwidth", "kernel", "backend", "threads")
         seed = state.randint(2**31) if isinstance(state, np.random.RandomState) else state
         options = cast(
             FitOptions, {**{name: getattr(self, name) for name in names}, "seed": seed, **(self.options or {})}
@@ -133,7 +168,7 @@ class MixKDE(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.weights_: Floats = self.result_.weights
         self.n_groups_: int = self.result_.groups
         self.n_features_in_: int = x.shape[1]
-        if is_frame(x):
+        if is_frame(x) and all(isinstance(name, str) for name in getattr(x, "column_names", x.columns)):
             self.feature_names_in_ = np.array(frame_names(x), object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_

@@ -307,7 +307,7 @@ class Result:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Saves the model and its densities, for `mixkde.load` or the command's `predict`.
 
-        After a tree or graph method, or `refine`, the file contains the fitted rows of `x`.
+        The file contains the fitted rows of `x` only with `keep_rows`, or after a named method that predicts by them.
         """
         model = self._model
         run({}, lambda settings: call(library.mixkde_model_save, model.handle, os.fsencode(path), settings))

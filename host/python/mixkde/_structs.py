@@ -134,7 +134,7 @@ class Density(Structure):
         ("mean_se zero_share beyond", c_double),
         ("steps", c_int64),
         ("step_t survival", Doubles),
-        ("bounds_low bounds_high", c_double),
+        ("bounds_low bounds_high restricted_to", c_double),
     )
 
 

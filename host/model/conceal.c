@@ -1,0 +1,109 @@
+#include "host/model/conceal.h"
+
+#include "host/cluster/prototypes.h"
+
+#include <float.h>
+
+/* The five quantiles of up to five values would give each of them. */
+enum { LEAST_SHOWN_VALUES = 6 };
+
+static const double QUANTILE_TAILS[] = {0.05, 0.25, 0.5, 0.25, 0.05};
+
+/* To a multiple of the largest power of ten that is at most `step`. */
+static double rounded(double value, double step, double (*direction)(double)) {
+    const double digits = floor(log10(step)), power = pow(10, fabs(digits));
+    const double result = digits < 0 ? direction(value * power) / power : direction(value / power) * power;
+    return isfinite(result) ? result : value;
+}
+
+/* The ends of a range are values of rows, and so is the origin of a standardized coordinate. */
+static void conceal_extremes(model_columns *columns, covariate_scaling *scaling) {
+    for (int32_t k = 0; k < scaling->columns; k++) {
+        const double step = exp2(floor(log2(columns->high[k] / 6 - columns->low[k] / 6))); /* a 12th to a 6th of it */
+        if (!(step > 0))
+            continue;
+        columns->low[k] = fmax(step * floor(columns->low[k] / step), -DBL_MAX);
+        columns->high[k] = fmin(step * ceil(columns->high[k] / step), DBL_MAX);
+    }
+    for (int64_t k = 0, count = scaling->moments ? count_coordinates(scaling) : 0; k < count; k++) {
+        column_moments *moments = &scaling->moments[k];
+        const double centre = moments->least + moments->mean;
+        moments->mean -= centre - moments->least;
+        moments->least = centre;
+    }
+}
+
+/* On a line, the gap of a cut places the row beyond it, and the tree's weight is the range. */
+static void conceal_tree(mixkde_result *view) {
+    double *const lengths[] = {&view->tree_weight, &view->radius, &view->gap};
+    for (int i = 0; i < COUNT_OF(lengths); i++)
+        *lengths[i] = rounded(*lengths[i], *lengths[i] / 10, round);
+}
+
+/* A Kaplan-Meier curve steps at the rows' own times. This keeps its exact levels at round times, a few events apart. */
+static void coarsen_survival(mixkde_density *density) {
+    double *times = (double *)density->step_t, *levels = (double *)density->survival, level = 1;
+    const int64_t steps = density->steps;
+    const double step = times[steps - 1] / 20, least_drop = (LEAST_POOLED_ROWS - 0.5) / (double)density->size;
+    density->steps = 0;
+    for (int64_t i = 0; i < steps; i++) {
+        const double time = rounded(times[i], step, ceil);
+        if (i + 1 < steps && (times[i + 1] <= time || level - levels[i] < least_drop))
+            continue;
+        times[density->steps] = time;
+        levels[density->steps++] = level = levels[i];
+    }
+}
+
+static void conceal_density(mixkde_density *density) {
+    for (int i = 0; i < COUNT_OF(QUANTILE_TAILS); i++)
+        density->quantiles[i] = QUANTILE_TAILS[i] * (double)density->size < LEAST_POOLED_ROWS
+                                    ? NAN
+                                    : rounded(density->quantiles[i], density->sd / 100, round);
+    if (density->steps)
+        coarsen_survival(density);
+    density->restricted_to = restriction_of(density);
+}
+
+static void withhold_density(const job_state *job, const char *response, int32_t group, mixkde_density *density) {
+    job_notify(job, WARNING("density-withheld", .subject = response, .group = group, .option = "keep-rows"),
+               "%.80s, group %d: the model has no density or mean, since it would show the group's few values. Give "
+               "{keep-rows=on} to store them.",
+               response, group);
+    *density = (mixkde_density){.bandwidth = NAN,
+                                .mean = NAN,
+                                .sd = NAN,
+                                .quantiles = {NAN, NAN, NAN, NAN, NAN},
+                                .mean_se = NAN,
+                                .restricted_to = NAN,
+                                .bounds_low = density->bounds_low,
+                                .bounds_high = density->bounds_high};
+}
+
+static void conceal_comparisons(fit_result *fit) {
+    const int32_t count = fit->view.comparison_count;
+    fit->view.comparison_count = 0;
+    for (int32_t i = 0; i < count; i++) {
+        mixkde_comparison pair = fit->comparisons[i];
+        pair.horizon = rounded(pair.horizon, pair.horizon / 20, round);
+        if (result_density(&fit->view, pair.response, pair.first)->size &&
+            result_density(&fit->view, pair.response, pair.second)->size)
+            fit->comparisons[fit->view.comparison_count++] = pair;
+    }
+}
+
+void conceal_rows(const job_state *job, mixkde_model *model) {
+    fit_result *fit = &model->fit;
+    mixkde_density *density = fit->densities;
+    conceal_extremes(&model->columns, &fit->scaling);
+    conceal_tree(&fit->view);
+    if (fit->classifier.kind->conceal)
+        fit->classifier.kind->conceal(&fit->classifier);
+    for (int32_t r = 0; r < fit->view.responses; r++)
+        for (int32_t group = 1; group <= fit->view.groups; group++, density++)
+            if (density->size >= LEAST_SHOWN_VALUES)
+                conceal_density(density);
+            else if (density->size)
+                withhold_density(job, fit->response_names[r], group, density);
+    conceal_comparisons(fit);
+}
