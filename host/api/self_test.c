@@ -38,6 +38,7 @@ static const struct test_case {
     {"likelihood", likelihood_of, NORMAL, SMALL, 3, 1e-6, false}, /* the reference's derivatives are differences */
     {"density", density_of, NORMAL, SMALL, 30, 1e-9, false},
     {"density, direct sums", direct_density_of, NORMAL, SMALL, 5, 1e-12, false},
+    {"resamples", resamples_of, NORMAL, SMALL, 1, 0, false},
     {"bands", bands_of, NORMAL, SMALL, 20, 1e-9, false},
     {"cross-validation", bandwidth_of, NORMAL, SMALL, 3, 1e-3, false},
     {"near pairs", near_pairs_of, NORMAL, 7000, 100, 0, false},

@@ -218,6 +218,24 @@ mixkde_status direct_density_of(job_state *job, memory_pool *pool, const point_s
     return estimate_to(job, pool, points, 0, answers);
 }
 
+/* Bands would not show moments that are missing, since they fall back on the counts. */
+mixkde_status resamples_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
+    enum { CELL_NODES = 20 };
+    static const uint64_t keys[] = {11, 22, 33, 44, 55};
+    _Static_assert(COUNT_OF(keys) * CELL_MOMENTS <= ANSWERS_PER_POINT * CELL_NODES, "the answers have room");
+    const int64_t count = points->n / CELL_NODES;
+    double *at;
+    node_cell *cells;
+    ALLOC(pool, at, points->n);
+    ALLOC(pool, cells, count);
+    for (int32_t i = 0; i < points->n; i++)
+        at[i] = sqrt(i);
+    for (int64_t c = 0; c < count; c++)
+        cells[c] = (node_cell){c * CELL_NODES, c * CELL_NODES + 1 + c % CELL_NODES};
+    return run_resample_moments(
+        job, &(resample_request){{points->n, at, NULL, NULL}, cells, count, keys, COUNT_OF(keys)}, answers);
+}
+
 mixkde_status bands_of(job_state *job, memory_pool *pool, const point_set *points, double *answers) {
     value_sample sample;
     double t[PLACES], density[PLACES];

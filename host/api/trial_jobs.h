@@ -10,6 +10,7 @@ enum { ANSWERS_PER_POINT = 4 };
 typedef mixkde_status trial_job(job_state *job, memory_pool *pool, const point_set *points, double *answers);
 
 trial_job linkage_of, near_pairs_of, fine_near_pairs_of, neighbours_of, attachments_of, distances_of, projection_of,
-    kept_floats_of, likelihood_of, centres_of, mixture_of, density_of, direct_density_of, bands_of, bandwidth_of;
+    kept_floats_of, likelihood_of, centres_of, mixture_of, density_of, direct_density_of, resamples_of, bands_of,
+    bandwidth_of;
 
 #endif

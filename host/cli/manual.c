@@ -37,7 +37,7 @@ static void write_man_page(FILE *file) {
     }
     fputs(".SH EXIT STATUS\n0 when done; 2 if the input or the options are wrong; 1 if the machine failed (memory, "
           "disk, device).\nAfter an interrupt it ends by that signal.\n"
-          ".SH ENVIRONMENT\n.TP\n.B MIXKDE_GPU\nalways, to take the GPUs for a pass over all pairs of any size.\n"
+          ".SH ENVIRONMENT\n.TP\n.B MIXKDE_GPU\nalways, to give the GPUs work of any size, without a trial.\n"
           ".TP\n.B MIXKDE_CPU\navx512vnni, avx512, avx2vnni, avx2 or portable, in place of the best "
           "that the processor "
           "has.\n.TP\n.B NO_COLOR\nturns colour off.\n",
