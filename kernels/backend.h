@@ -23,10 +23,21 @@ enum { BACKEND_ABI = 8, MOST_NEIGHBOURS = 32, BIN_MOMENTS = 8, DEVICE_TEXT_BYTES
 typedef struct kept_range {
     const char *start;
     int64_t bytes;
-    void *copy;   /* the device's */
-    int64_t sent; /* the leading bytes that the copy has; threads read it at once */
+    void *copy;    /* the device's */
+    uint64_t sent; /* a bit for each of its 64 pieces that the copy has; threads read it at once */
     struct kept_range *outer;
 } kept_range;
+
+static inline int64_t piece_bytes(const kept_range *range) {
+    return range->bytes / 64 + 1;
+}
+
+/* The pieces that hold some of these bytes, and that the copy lacks. */
+static inline uint64_t unsent_pieces(const kept_range *range, const void *start, int64_t bytes) {
+    const int64_t offset = (const char *)start - range->start, first = offset / piece_bytes(range),
+                  last = (offset + GREATER(bytes, 1) - 1) / piece_bytes(range);
+    return UINT64_MAX << first & UINT64_MAX >> (63 - last) & ~__atomic_load_n(&range->sent, __ATOMIC_RELAXED);
+}
 
 typedef struct kernel_run {
     int32_t threads;

@@ -184,9 +184,11 @@ Test(backend_choice, what_is_kept_counts_as_sent_once) {
         SCOPED_KEPT(kept, job);
         keep_bytes(&kept, bytes, 1000);
         cr_assert_lt(bytes_to_send(job, bytes, 1000), 1000);
-        kept.ranges[0].sent = 600;
+        cr_assert_lt(bytes_to_send(job, bytes + 900, 100), 100, "a late batch does not pay for the earlier ones");
+        kept.ranges[0].sent = unsent_pieces(kept.ranges, bytes + 100, 500);
         NEAR(bytes_to_send(job, bytes + 100, 500), 0, 0);
-        cr_assert_gt(bytes_to_send(job, bytes + 100, 501), 0);
+        cr_assert_gt(bytes_to_send(job, bytes + 100, 600), 0);
+        cr_assert_gt(bytes_to_send(job, bytes, 500), 0);
         NEAR(bytes_to_send(job, bytes + 100, 901), 901, 0);
     }
     NEAR(bytes_to_send(job, bytes + 100, 500), 500, 0);
@@ -211,4 +213,12 @@ Test(backend_choice, a_cuda_library_is_found_where_installers_leave_it) {
             setenv(places[i][0], "root", 1);
         cr_assert(load_cuda_library(name, "root/built", reason, sizeof reason), "%s", reason);
     }
+}
+
+Test(backend_choice, a_cuda_library_that_is_found_but_unusable_is_not_called_missing) {
+    char reason[DEVICE_TEXT_BYTES];
+    SHELL(0,
+          "cc -shared -x c /dev/null -o libneeded.so && cc -shared -Wl,--no-as-needed -L. -lneeded -o libstandin.so");
+    cr_assert(!load_cuda_library("libstandin.so", ".", reason, sizeof reason));
+    MENTIONS(reason, "found but cannot be loaded: libneeded.so");
 }

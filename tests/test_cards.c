@@ -343,6 +343,13 @@ Test(card_faults, wrong_products_on_any_card_undo_the_pass) {
     }
 }
 
+Test(card_faults, without_pools_the_tree_is_the_same) {
+    setenv("MIXKDE_EMULATE_FAULT", "pools", 1);
+    job_state *job = test_job("");
+    const point_set points = make_points(job, NORMAL, 600, 70).points;
+    cr_assert_eq(check_tree(job, &points)->count, 0);
+}
+
 Test(card_faults, without_integer_products_the_tree_is_the_same) {
     job_state *job = test_job("");
     const point_set points = make_points(job, NORMAL, 600, 70).points;

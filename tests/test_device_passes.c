@@ -89,7 +89,7 @@ Test(device_passes, nothing_is_kept_past_its_scope) {
         keep_points(&kept, &points);
         OK(run_distance_rows(job, &later, x, 1, squared));
         NEAR(squared[N - 101], distance_between(&points, 0, N - 1), 0);
-        cr_assert_eq(kept.ranges[0].sent, sizeof *x * N * D);
+        cr_assert(bytes_to_send(job, later.x, 1000) == 0 && bytes_to_send(job, x, 1000) > 0);
     }
 }
 

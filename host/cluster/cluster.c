@@ -6,6 +6,7 @@
 #include "host/geometry/labels.h"
 #include "host/geometry/row_order.h"
 #include "host/geometry/search.h"
+#include "host/geometry/sift/sift.h"
 
 static mixkde_status review(job_state *job, const point_set *points, const point_clustering *clustering) {
     SCOPED_POOL(pool);
@@ -79,7 +80,8 @@ static mixkde_status attach(job_state *job, const point_set *points, point_clust
                                         : attach_to_nearest(job, points, clustering->labels);
 }
 
-/* Its long passes measure all points to some centres, project them, and take some 60 steps of mixtures on a sample. */
+/* The default's long passes measure all points to some centres, project them, and take some 60 steps of mixtures on a
+ * sample. */
 void expect_clustering(const job_state *job, int64_t n, int32_t d) {
     const int32_t groups = LESSER(GREATER(job->options.groups, 2), MOST_MIXTURE_GROUPS),
                   axes = LESSER(d, MIXTURE_DIMENSIONS);
@@ -89,6 +91,9 @@ void expect_clustering(const job_state *job, int64_t n, int32_t d) {
                                {WORK_MIXTURE, 60 * sampled * groups * (6 * axes + 8), .most_threads = MOST_PARTS}};
     for (int i = 0; job->options.method == MIXKDE_METHOD_AUTO && i < COUNT_OF(loads); i++)
         gpu_expect(job, cpu_seconds(job, loads[i]));
+    if (d > job->cpu->tree_columns &&
+        (job->options.tree || (job->options.method != MIXKDE_METHOD_AUTO && METHODS[job->options.method]->builds_tree)))
+        gpu_expect(job, cpu_seconds(job, sieve_load((double)n, d)));
 }
 
 mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_set *set,

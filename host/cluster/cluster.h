@@ -4,7 +4,7 @@
 
 #include "host/cluster/methods.h"
 
-/* Lets a GPU open in the background if `auto` is likely to need it for so many points. */
+/* Lets a GPU open in the background if the clustering is likely to need it for so many points. */
 void expect_clustering(const job_state *job, int64_t n, int32_t d);
 
 mixkde_status cluster_points(job_state *job, memory_pool *pool, const covariate_set *set, point_clustering *clustering);

@@ -111,12 +111,13 @@ mixkde_status compress_nodes(job_state *job, memory_pool *pool, const node_set *
 }
 
 mixkde_status find_runs(memory_pool *pool, const node_set *nodes, double width, node_cell **runs, int64_t *count) {
-    enum { LONGEST_RUN = 4096 }; /* a run is one thread's work on a GPU */
+    /* A run is one thread's work on a GPU, so there must be many. */
+    const int64_t longest = LESSER(GREATER(nodes->count / 8192, 256), 4096);
     ALLOC(pool, *runs, nodes->count);
     *count = 0;
     for (int64_t i = 0; i < nodes->count; i = (*runs)[(*count)++].end) {
         const int64_t end = crowd_end(nodes, i, width);
-        (*runs)[*count] = (node_cell){i, LESSER(GREATER(end, i + 1), i + LONGEST_RUN)};
+        (*runs)[*count] = (node_cell){i, LESSER(GREATER(end, i + 1), i + longest)};
     }
     return MIXKDE_OK;
 }

@@ -93,7 +93,8 @@ static mixkde_status compare_engines(const job_state *job, const backend_pass *p
     return pass->run(job, job->cpu, pass->user);
 }
 
-/* The pass is this share of its load. The whole has the GPU's fixed costs only once, so the trial bears its share. */
+/* The pass is this share of its load. The whole has the GPU's fixed costs only once, so the trial bears its share. What
+ * the host does for each row still weighs more in a part than in the whole, so there only a clear loss counts. */
 static mixkde_status hold_trial(const job_state *job, const backend_pass *pass, double share, bool *is_won) {
     work_record *record = &job->gpu->records[pass->load.kind];
     double slowness = INFINITY;
@@ -101,7 +102,7 @@ static mixkde_status hold_trial(const job_state *job, const backend_pass *pass, 
         compare_engines(job, pass, (1 - share) * WORK[pass->load.kind].calls * CALL_SECONDS, &slowness);
     pthread_mutex_lock(&job->gpu->lock);
     record->is_on_trial = false;
-    record->has_won = *is_won = slowness < 1;
+    record->has_won = *is_won = slowness < 2 - share;
     if (!*is_won && isfinite(slowness)) {
         record->lost_at = pass->load.operations;
         record->slowness = slowness;

@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 /* Loads a library for good, from the loader's own path or from where CUDA's installers leave theirs. `built_folder` is
- * one more place. If it fails, `reason` says where it looked. */
+ * one more place. If it fails, `reason` says where it looked, or why a file that it found is of no use. */
 bool load_cuda_library(const char *name, const char *built_folder, char *reason, size_t size);
 
 /* The one that the CUDA module needs, which then finds it loaded. True also if the module needs none. */

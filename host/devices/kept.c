@@ -41,8 +41,7 @@ double bytes_to_send(const job_state *job, const void *start, int64_t bytes) {
     const kept_range *range = start ? kept_range_of(&job->run, start, bytes) : NULL;
     if (!range)
         return start ? (double)bytes : 0;
-    const int64_t end = (const char *)start - range->start + bytes;
-    return (double)GREATER(end - __atomic_load_n(&range->sent, __ATOMIC_RELAXED), 0) / KEPT_PASSES;
+    return __builtin_popcountll(unsent_pieces(range, start, bytes)) * (double)piece_bytes(range) / KEPT_PASSES;
 }
 
 double point_bytes_to_send(const job_state *job, const point_set *points, int64_t count) {

@@ -89,6 +89,7 @@ mixkde_status run_workers(job_state *job, const experiment_setting *setting, int
         mixkde_error error;
         job_fork(job, &own, &error);
         own.run.threads = job->run.threads;
+        own.gpu_always = job->gpu_always;
         work(&(workers_member){&workers, true}, &own);
         return workers.status;
     }

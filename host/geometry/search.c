@@ -19,8 +19,7 @@ mixkde_status search_by_tree(job_state *job, const point_set *points, search_kin
         return MIXKDE_OK;
     const work_load load = {WORK_WALK, points->n * pow(1.8, LESSER(points->d, 12)),
                             .bytes = points->n * (15.0 * points->d + 190)};
-    search->engine = choose_engine(job, load);
-    count_work(job, load, search->engine);
+    search->engine = choose_engine(job, search->load = load);
     if (search->engine == search->builder)
         return MIXKDE_OK;
     search->built = search->state;
@@ -41,7 +40,7 @@ mixkde_status search_start(job_state *job, const point_set *points, search_kind 
     if (search->state && search->state->kind == SEARCH_TREE)
         return MIXKDE_OK;
     TRY(choose_for_pairs(job, load, points, trial_search, &engine));
-    count_work(job, load, engine);
+    search->load = load;
     if (search->state && search->engine == engine)
         return MIXKDE_OK;
     search_release(search);
@@ -81,6 +80,7 @@ static mixkde_status fill_table(job_state *job, const point_set *points, search_
     TRY(search_make_lists(&search, points->n, width));
     TRY(search.engine->search_all(&job->run, search.state, &search.lists));
     TRY(complete_lists(job, &search, points->n, count));
+    count_work(job, search.load, search.engine);
     const int32_t *row = search.state->row;
 #pragma omp parallel for num_threads(job->run.threads) if (points->n > THREADED_ROWS)
     for (int64_t p = 0; p < points->n; p++)
@@ -144,6 +144,7 @@ static mixkde_status attach_by_search(job_state *job, const point_set *points, i
     }
     const foreign_request request = {assigned, queries, count, 1};
     TRY(search.engine->search_foreign(&job->run, search.state, &request, &search.lists));
+    count_work(job, search.load, search.engine);
     for (int32_t i = 0; i < count; i++)
         labels[row[queries[i]]] = labels[row[search.lists.position[queries[i]]]];
     return MIXKDE_OK;

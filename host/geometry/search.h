@@ -3,6 +3,7 @@
 #define HOST_GEOMETRY_SEARCH_H
 
 #include "host/base/job.h"
+#include "host/devices/work.h"
 
 typedef struct open_search {
     const backend *engine;
@@ -10,6 +11,7 @@ typedef struct open_search {
     neighbour_lists lists;
     const backend *builder; /* with a device, the back end that built its k-d tree, and that one's search */
     point_search *built;
+    work_load load; /* for count_work, once the search is done */
 } open_search;
 
 void search_release(open_search *search);

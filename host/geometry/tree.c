@@ -30,8 +30,10 @@ static mixkde_status tree_in_space(job_state *job, const point_set *points, sear
     SCOPED_SEARCH(search);
     if (kind != SEARCH_PRODUCTS && points->d <= tree_builder(job)->tree_columns)
         TRY(search_by_tree(job, points, kind == SEARCH_ANY ? SEARCH_SPANNING : kind, &search));
-    if (search.state && search.state->kind == SEARCH_TREE)
+    if (search.state && search.state->kind == SEARCH_TREE) {
+        count_work(job, search.load, search.engine);
         return merge_components(job, points, &search, tree);
+    }
     search_release(&search);
     return sift_tree(job, points, tree);
 }

@@ -6,15 +6,24 @@ namespace {
 
 __global__ void do_nothing() {}
 
-// A pool of its own, which keeps what is freed until the card is closed, and leaves a caller's pools as they are.
-cudaMemPool_t make_pool(int ordinal) {
+// A pool of its own, which keeps what is freed until the card is closed, and leaves a caller's pools as they are. Null
+// where pools do not work, as on some virtual cards.
+cudaMemPool_t make_pool(int ordinal, cudaStream_t stream) {
     cudaMemPoolProps wanted = {};
     cudaMemPool_t pool = nullptr;
+    uint64_t kept_bytes = UINT64_MAX;
+    void *trial = nullptr;
     wanted.allocType = cudaMemAllocationTypePinned;
     wanted.location.type = cudaMemLocationTypeDevice;
     wanted.location.id = ordinal;
-    check(cudaMemPoolCreate(&pool, &wanted));
-    return pool;
+    const bool exists = cudaMemPoolCreate(&pool, &wanted) == cudaSuccess;
+    if (exists && cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &kept_bytes) == cudaSuccess &&
+        cudaMallocFromPoolAsync(&trial, 1, pool, stream) == cudaSuccess && cudaFreeAsync(trial, stream) == cudaSuccess)
+        return pool;
+    if (exists)
+        cudaMemPoolDestroy(pool);
+    cudaGetLastError();
+    return nullptr;
 }
 
 } // namespace
@@ -28,7 +37,6 @@ cublasHandle_t work_lane::blas() const {
 }
 
 void device_state::start() {
-    uint64_t kept_bytes = UINT64_MAX;
     size_t unused = 0, all = 0;
     check(cudaDeviceGetAttribute(&multiprocessors, cudaDevAttrMultiProcessorCount, ordinal));
     for (work_lane *lane : {static_cast<work_lane *>(this), &second}) {
@@ -36,8 +44,7 @@ void device_state::start() {
         launch(*lane, do_nothing, dim3(1));
         check(cudaStreamSynchronize(lane->stream));
     }
-    pool = make_pool(ordinal);
-    check(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &kept_bytes));
+    pool = make_pool(ordinal, stream);
     staging.open(stream);
     check(cudaMemGetInfo(&unused, &all));
     unused_bytes = static_cast<int64_t>(unused);
@@ -45,14 +52,18 @@ void device_state::start() {
 
 void *device_state::take(int64_t bytes) const {
     void *memory = nullptr;
-    check(cudaMallocFromPoolAsync(&memory, static_cast<size_t>(bytes), pool, stream));
+    const auto size = static_cast<size_t>(bytes);
+    check(pool ? cudaMallocFromPoolAsync(&memory, size, pool, stream) : cudaMalloc(&memory, size));
     unused_bytes -= bytes;
     return memory;
 }
 
 void device_state::give_back(void *memory, int64_t bytes) const {
     const card_scope scope(ordinal);
-    cudaFreeAsync(memory, stream);
+    if (pool)
+        cudaFreeAsync(memory, stream);
+    else
+        cudaFree(memory); // it waits for the card
     unused_bytes += bytes;
 }
 

@@ -50,7 +50,7 @@ struct device_state : work_lane {
     void note_failure(const char *cause);
 
   private:
-    cudaMemPool_t pool = nullptr;
+    cudaMemPool_t pool = nullptr; // null on a card that has none
     mutable std::atomic<int64_t> unused_bytes{0};
 };
 
@@ -87,7 +87,7 @@ template <typename Work> mixkde_status guarded(device_state &device, Work work) 
         device.staging.finish();
         return MIXKDE_OK;
     } catch (const device_error &thrown) {
-        device.note_failure(thrown.cause);
+        device.note_failure(thrown.cause.c_str());
         return thrown.status;
     } catch (const std::bad_alloc &) {
         device.note_failure("out of memory");

@@ -79,20 +79,30 @@ __global__ void add_strands(pass_view pass) {
     pass.sums[part * pass.part_sums * STRANDS + thread_number()] = total;
 }
 
-// A thread takes one threshold of one group in one part.
+// A block takes one group in one part. All its threads bring rows into shared memory, and then each threshold has one
+// that adds its own in their order.
 __global__ void add_thresholds(pass_view pass) {
+    __shared__ double pulls[2 * THREADS];
+    __shared__ uint8_t edges[2 * THREADS];
     const likelihood_rows &rows = pass.request.rows;
-    const int64_t part = pass.first_part + blockIdx.y, g = thread_number() / (rows.bins + 1),
-                  edge = thread_number() % (rows.bins + 1), end = part_start(pass, part + 1);
+    const int64_t part = pass.first_part + blockIdx.y, g = blockIdx.x, own = threadIdx.x,
+                  end = part_start(pass, part + 1);
     double total = 0;
-    if (g >= rows.groups)
-        return;
-    for (int64_t row = part_start(pass, part); row < end; row++)
-        for (int side = 0; side < 2; side++)
-            if (rows.edges[2 * row + side] == edge)
-                total += pulled_slope(pass, g, leading_numbers(&rows) + side, row);
-    pass.by_threshold[part * pass.part_edges + thread_number()] = total;
+    for (int64_t first = part_start(pass, part); first < end; first += THREADS) {
+        const int64_t count = LESSER(int64_t{THREADS}, end - first);
+        for (int side = 0; side < 2 && own < count; side++) {
+            edges[2 * own + side] = rows.edges[2 * (first + own) + side];
+            pulls[2 * own + side] = pulled_slope(pass, g, leading_numbers(&rows) + side, first + own);
+        }
+        __syncthreads();
+        for (int64_t i = 0; own <= rows.bins && i < 2 * count; i++)
+            total = edges[i] == own ? total + pulls[i] : total;
+        __syncthreads();
+    }
+    if (own <= rows.bins)
+        pass.by_threshold[part * pass.part_edges + g * (rows.bins + 1) + own] = total;
 }
+static_assert(MOST_LIKELIHOOD_BINS < THREADS);
 
 // `totals` gets the log likelihood, and then the gradient.
 __global__ void add_parts(pass_view pass, double *totals, int64_t count) {
@@ -131,7 +141,7 @@ void pass_bands(const kernel_run *run, const device_state &device, pass_view pas
         launch(device, find_terms, dim3(blocks_for(pass.rows), static_cast<unsigned>(groups)), pass);
         launch(device, find_memberships, blocks_for(pass.rows), pass);
         launch(device, add_strands, dim3(blocks_for(pass.part_sums * STRANDS), parts), pass);
-        launch(device, add_thresholds, dim3(blocks_for(pass.part_edges), parts), pass);
+        launch(device, add_thresholds, dim3(pass.part_edges ? static_cast<unsigned>(groups) : 0, parts), pass);
     }
 }
 

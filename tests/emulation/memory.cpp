@@ -71,7 +71,9 @@ cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *all_bytes) {
 }
 
 cudaError_t cudaMemPoolCreate(cudaMemPool_t *pool, const cudaMemPoolProps *wanted) {
-    if (wanted->allocType != cudaMemAllocationTypePinned || wanted->location.type != cudaMemLocationTypeDevice)
+    const locked held(lock);
+    if (is_faulty("pools") || wanted->allocType != cudaMemAllocationTypePinned ||
+        wanted->location.type != cudaMemLocationTypeDevice)
         return cudaErrorInvalidValue;
     *pool = new emulated_pool{wanted->location.id};
     return cudaSuccess;
@@ -86,16 +88,26 @@ cudaError_t cudaMemPoolDestroy(cudaMemPool_t pool) {
     return cudaSuccess;
 }
 
-// Nothing is reused, so that each array has its own bounds and its own NaNs.
-cudaError_t cudaMallocFromPoolAsync(void **memory, size_t bytes, cudaMemPool_t pool, cudaStream_t stream) {
+cudaError_t cudaMalloc(void **memory, size_t bytes) {
     const locked held(lock);
-    if (pool->card != here.card)
-        return cudaErrorInvalidValue;
     if (is_faulty("memory") || used_bytes[here.card] + bytes > card_bytes() ||
         allocate(here.card, memory, bytes) != cudaSuccess)
         return cudaErrorMemoryAllocation;
     std::memset(*memory, 0xFF, bytes);
     return cudaSuccess;
+}
+
+cudaError_t cudaFree(void *memory) {
+    const locked held(lock);
+    finish_all_streams();
+    disown(here.card, memory);
+    std::free(memory);
+    return cudaSuccess;
+}
+
+// Nothing is reused, so that each array has its own bounds and its own NaNs.
+cudaError_t cudaMallocFromPoolAsync(void **memory, size_t bytes, cudaMemPool_t pool, cudaStream_t stream) {
+    return pool->card == here.card ? cudaMalloc(memory, bytes) : cudaErrorInvalidValue;
 }
 
 cudaError_t cudaFreeAsync(void *memory, cudaStream_t stream) {

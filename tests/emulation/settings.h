@@ -6,7 +6,7 @@
 //   MIXKDE_EMULATE_THREADS  the host threads that a grid's blocks are dealt to
 //   MIXKDE_EMULATE_FAULT    what is wrong with the last card, as NAME or NAME:N, from the Nth occasion on:
 //                           image (no code for it), memory, launch, integers (cuBLAS refuses), products (it errs),
-//                           eighth (it errs in one product of 8)
+//                           eighth (it errs in one product of 8), pools (it has none)
 //   MIXKDE_EMULATE_COUNTS   a file that gets counts of launches, products and copied bytes as JSON when the process
 //   ends
 #ifndef TESTS_EMULATION_SETTINGS_H
@@ -37,6 +37,7 @@ void raise_count(const char *name, unsigned long long value);
 bool on_card(const void *start, size_t bytes);
 // Fails if the stream is another card's.
 cudaError_t queue(cudaStream_t stream, std::function<void()> work);
+void finish_all_streams();
 
 } // namespace emulation
 

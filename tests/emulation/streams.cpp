@@ -40,6 +40,12 @@ cudaError_t emulation::queue(cudaStream_t stream, std::function<void()> work) {
     return cudaSuccess;
 }
 
+void emulation::finish_all_streams() {
+    for (cudaStream_t stream : streams)
+        if (stream->card == here.card)
+            finish(stream);
+}
+
 cudaError_t cudaStreamCreate(cudaStream_t *stream) {
     const locked held(lock);
     streams.insert(*stream = new emulated_stream{here.card, {}, 0});

@@ -74,8 +74,7 @@ mixkde_status sift_tree(job_state *job, const point_set *points, spanning_tree *
     TRY(choose_sketch(job, &pool, &input.points, &input.sketch));
     for (int32_t row = 0; row < points->n; row++)
         tree->row[row] = row;
-    const double n = points->n, d = input.sketch.points.d;
-    const work_load load = {WORK_SIEVE, 0.5 * n * n * (d + PAIR_OVERHEAD), .bytes = n * (2 * d + 500)};
+    const work_load load = sieve_load(points->n, input.sketch.points.d);
     TRY(choose_for_pairs(job, load, &input.sketch.points, trial_tree, &input.engine));
     TRY(job_progress(job, 0, 1));
     mixkde_status status = sift_edges(job, &input, tree->edges);
