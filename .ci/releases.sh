@@ -2,7 +2,7 @@
 # Holds today's code to each release: programs written against it keep working, and what it stored still opens.
 # It builds the releases from the history. The argument is a Python environment with the tests' packages.
 set -euo pipefail
-releases=(6071cfa)
+releases=(6071cfa a219e5a)
 root=$(cd "$(dirname "$0")/.." && pwd)
 venv=$1
 work=$(mktemp -d)
@@ -44,8 +44,15 @@ run_python_tests() {
     mkdir python
     cp -r "$root/host/python/mixkde" python
     cp "$today"/libmixkde*.so python/mixkde
+    # The tests look for the commands where pip puts them, beside the interpreter.
+    mkdir -p env/bin
+    ln -s "$venv/lib" "$venv/pyvenv.cfg" env
+    ln -s "$venv/bin/python" env/bin
+    cp "$today/mixkde" "$today"/libmixkde*.so* env/bin
+    printf '#!%s\nfrom mixkde._arrow import main\nraise SystemExit(main())\n' "$PWD/env/bin/python" >env/bin/mixkde-arrow
+    chmod +x env/bin/mixkde-arrow
     # The one case left out expects text covariates to be refused, and they are read as categories.
-    PYTHONPATH=$PWD/python "$venv/bin/pytest" -q -p no:cacheprovider "$source/tests/python" \
+    PYTHONPATH=$PWD/python env/bin/python -m pytest -q --tb=short -p no:cacheprovider "$source/tests/python" \
         -k 'not (test_errors_become_exceptions and real and numbers)'
 }
 
