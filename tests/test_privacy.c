@@ -168,3 +168,29 @@ Test(privacy, a_survival_curve_keeps_its_levels_and_loses_its_times) {
     }
     NEAR(kept->quantiles[2], whole->quantiles[2], whole->sd / 200);
 }
+
+Test(privacy, a_far_value_is_in_no_notice_or_moment) {
+    mixkde_data data = rings(1, 2, 0, 1);
+    ((double *)data.y)[1] = 98765.4321;
+    const mixkde_result *fit = fit_data(&data, "groups=2");
+    const mixkde_model *model = reloaded(model_of(fit, &data));
+    const mixkde_result *stored = mixkde_model_describe(model)->result;
+    const mixkde_density *far = mixkde_result_density(stored, 0, 1);
+    cr_assert(warned(stored, "far-value"));
+    for (int32_t i = 0; i < stored->notice_count; i++)
+        cr_assert(!strstr(stored->notices[i].text, "98765") && stored->notices[i].figures[1] != data.y[1]);
+    cr_assert(isnan(far->mean) && isnan(far->sd) && isnan(far->mean_se));
+    cr_assert(isnan(mixkde_result_comparison(stored, 0)->difference.estimate));
+    cr_assert_eq(mixkde_result_density(stored, 0, 2)->mean, mixkde_result_density(fit, 0, 2)->mean);
+    for (int i = 0; i < COUNT_OF(far->quantiles); i++)
+        NEAR(far->quantiles[i], mixkde_result_density(fit, 0, 1)->quantiles[i], 0.01);
+}
+
+Test(privacy, a_notice_keeps_its_code_and_loses_its_cell) {
+    SHELL(0, "(echo who,x,kind; for i in $(seq 40); do echo p$i,$((i %% 2 * 100 + i)),$((i %% 2)); done; "
+             "echo 'Smith total,7,Jones'; echo q,8,JONES; echo r,9,1) >in.csv; "
+             "mixkde cluster in.csv --x x --truth kind --groups 2 --save m --out r && "
+             "mixkde cluster in.csv --x x --truth kind --groups 2 --save whole --keep-rows && "
+             "grep -qa Smith whole && grep -qa Jones whole && ! grep -qai 'Smith\\|Jones' m && "
+             "grep -qa total-among-rows m && grep -qa labels-alike m");
+}

@@ -3,11 +3,24 @@
 #include "host/cluster/prototypes.h"
 
 #include <float.h>
+#include <string.h>
 
 /* The five quantiles of up to five values would give each of them. */
 enum { LEAST_SHOWN_VALUES = 6 };
 
 static const double QUANTILE_TAILS[] = {0.05, 0.25, 0.5, 0.25, 0.05};
+
+/* The notices that quote a cell, and what a model says in their place. */
+static const struct {
+    const char *code, *text;
+} QUOTING_NOTICES[] = {
+    {"far-value",
+     "One value makes most of a group's variance. The model has no mean or sd there, as they would show it."},
+    {"doubtful-decimal", "A dot that may part thousands was read as a decimal point."},
+    {"total-among-rows", "A row of the fitted table is labelled as a total."},
+    {"labels-merged", "Two spellings of a whole number were taken as one label."},
+    {"labels-alike", "Two labels that are written nearly alike were kept apart."},
+    {"unclassified", "The fitted data came with a warning, which may quote a cell and is left out of the model."}};
 
 /* To a multiple of the largest power of ten that is at most `step`. */
 static double rounded(double value, double step, double (*direction)(double)) {
@@ -56,10 +69,12 @@ static void coarsen_survival(mixkde_density *density) {
 }
 
 static void conceal_density(mixkde_density *density) {
+    const double middle = density->quantiles[3] - density->quantiles[1];
+    const double spread = middle > 0 ? fmin(middle, density->sd) : density->sd; /* a far value swells the sd */
     for (int i = 0; i < COUNT_OF(QUANTILE_TAILS); i++)
         density->quantiles[i] = QUANTILE_TAILS[i] * (double)density->size < LEAST_POOLED_ROWS
                                     ? NAN
-                                    : rounded(density->quantiles[i], density->sd / 100, round);
+                                    : rounded(density->quantiles[i], spread / 100, round);
     if (density->steps)
         coarsen_survival(density);
     density->restricted_to = restriction_of(density);
@@ -80,14 +95,42 @@ static void withhold_density(const job_state *job, const char *response, int32_t
                                 .bounds_high = density->bounds_high};
 }
 
+/* The mean and sd would give a value that makes most of the variance to several digits. */
+static void withhold_moments(fit_result *fit, const mixkde_notice *far_value) {
+    for (int32_t r = 0; r < fit->view.responses; r++) {
+        mixkde_density *density = (mixkde_density *)result_density(&fit->view, r, far_value->group);
+        char name[sizeof(mixkde_error)];
+        write_message(name, sizeof name, "%s", fit->response_names[r]); /* as a notice spells it */
+        if (density && far_value->subject && strncmp(far_value->subject, name, sizeof name - 1) == 0)
+            density->mean = density->sd = density->mean_se = NAN;
+    }
+}
+
+static void conceal_notices(fit_result *fit) {
+    for (int32_t i = 0; i < fit->notices.count; i++) {
+        mixkde_notice *notice = &fit->notices.items[i];
+        if (strcmp(notice->code, "far-value") == 0)
+            withhold_moments(fit, notice);
+        for (int k = 0; k < COUNT_OF(QUOTING_NOTICES); k++)
+            if (strcmp(notice->code, QUOTING_NOTICES[k].code) == 0) {
+                notice->text = QUOTING_NOTICES[k].text;
+                notice->figure_count = 0;
+                memset(notice->figures, 0, sizeof notice->figures);
+            }
+    }
+}
+
 static void conceal_comparisons(fit_result *fit) {
     const int32_t count = fit->view.comparison_count;
     fit->view.comparison_count = 0;
     for (int32_t i = 0; i < count; i++) {
         mixkde_comparison pair = fit->comparisons[i];
+        const mixkde_density *first = result_density(&fit->view, pair.response, pair.first),
+                             *second = result_density(&fit->view, pair.response, pair.second);
         pair.horizon = rounded(pair.horizon, pair.horizon / 20, round);
-        if (result_density(&fit->view, pair.response, pair.first)->size &&
-            result_density(&fit->view, pair.response, pair.second)->size)
+        if (isnan(first->mean) || isnan(second->mean))
+            pair.difference = (mixkde_interval){NAN, NAN, NAN};
+        if (first->size && second->size)
             fit->comparisons[fit->view.comparison_count++] = pair;
     }
 }
@@ -105,5 +148,6 @@ void conceal_rows(const job_state *job, mixkde_model *model) {
                 conceal_density(density);
             else if (density->size)
                 withhold_density(job, fit->response_names[r], group, density);
+    conceal_notices(fit);
     conceal_comparisons(fit);
 }
