@@ -326,6 +326,26 @@ Test(responses, heaped_values_give_no_comb) {
     }
 }
 
+Test(responses, nor_do_heaped_or_rounded_values_under_log) {
+    enum { N = 20000 };
+    static const double cases[][3] = {{40, 5, 1}, {36000, 5000, 100}, {12, 1, 1}}; /* the median, and two steps */
+    for (int k = 0; k < COUNT_OF(cases); k++) {
+        double *y = normal_values((uint64_t)k, N);
+        for (int i = 0; i < N; i++) {
+            const double step = cases[k][i % 5 < 2 ? 1 : 2];
+            y[i] = step * round(cases[k][0] * exp(0.3 * y[i]) / step);
+        }
+        const mixkde_density *density = mixkde_result_density(fit_arrays(NULL, 0, y, NULL, N, "groups=1 log"), 0, 1);
+        const double quartile = cases[k][0] * exp(0.3 * -0.6745);
+        int peaks = 0;
+        for (int64_t i = 1; i + 1 < density->grid; i++)
+            peaks += density->t[i] > quartile && density->t[i] < 2 * cases[k][0] &&
+                     density->density[i] > fmax(density->density[i - 1], density->density[i + 1]);
+        cr_expect(peaks == 1 && density->bandwidth < 0.7 * cases[k][1] / quartile, "case %d: %d peaks at %g", k, peaks,
+                  density->bandwidth);
+    }
+}
+
 Test(responses, modes_at_round_numbers_are_no_heaps) {
     enum { N = 30000 };
     double *y = normal_values(1, N);

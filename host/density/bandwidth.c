@@ -170,15 +170,17 @@ static mixkde_status guard_likelihood(pair_sums *sums, const sample_spread *spre
     return MIXKDE_OK;
 }
 
-static void guard_heaping(const pair_sums *sums, mixkde_choice *choice) {
-    const value_heaping heaping = find_heaping(sums->sample, choice->bandwidth);
+static mixkde_status guard_heaping(const pair_sums *sums, mixkde_choice *choice) {
+    value_heaping heaping = {0, choice->bandwidth};
+    TRY(find_heaping(sums->sample, sums->job->options.log, &heaping));
     if (heaping.step == 0)
-        return;
+        return MIXKDE_OK;
     choice->bandwidth = heaping.bandwidth;
     choice->rule = "heaping";
     write_message(choice->warning, sizeof choice->warning,
                   "the values are heaped at steps of %g, so the bandwidth was widened to smooth over that. %s",
                   heaping.step, job_spelt(sums->job, WAY_OUT).text);
+    return MIXKDE_OK;
 }
 
 static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
@@ -200,7 +202,7 @@ static mixkde_status apply_rule(pair_sums *sums, mixkde_choice *choice) {
     else if (asked == MIXKDE_RULE_AUTO)
         TRY(guard_likelihood(sums, &spread, choice));
     if (asked == MIXKDE_RULE_AUTO && spread.has_ties)
-        guard_heaping(sums, choice);
+        TRY(guard_heaping(sums, choice));
     choice->bandwidth = fmax(choice->bandwidth, SMALLEST_BANDWIDTH);
     return MIXKDE_OK;
 }

@@ -4,7 +4,10 @@
  * also have more copies than the values next to them, which is what Whipple's index measures for ages. */
 #include "host/density/heaping.h"
 
+#include "host/density/runs.h"
+
 #include <complex.h>
+#include <float.h>
 
 /* The height that a bandwidth of 0.6 s leaves where all values are on multiples, as for rounded ones. */
 static const double UNSEEN_WAVE = 1.6e-3, WIDEST = 0.6;
@@ -85,13 +88,29 @@ static double heaped_share(const value_sample *sample, double origin, double ste
     return is_heaped ? fmin(excess, wave) : 0;
 }
 
-static void try_step(const value_sample *sample, double commonest, double step, value_heaping *heaping) {
-    const double origins[] = {0, commonest}; /* years of birth that come from heaped ages end in other digits */
-    for (int i = 0; i < COUNT_OF(origins) && WIDEST * step > heaping->bandwidth; i++) {
-        const double wave = 2 * heaped_share(sample, origins[i], step),
-                     least = wave > UNSEEN_WAVE ? step / M_PI * sqrt(0.5 * log(wave / UNSEEN_WAVE)) : 0;
-        if (least > heaping->bandwidth)
-            *heaping = (value_heaping){step, least};
+typedef struct heap_search {
+    const value_sample *sample;
+    double commonest;
+    double quartile; /* the lower; 0 unless the logarithms are smoothed */
+} heap_search;
+
+/* A kernel on the logarithms is wider in proportion to the value. One that hid the heaps among the very least values
+ * would flatten the rest, so it hides them from the lower quartile up, and no lower than the second heap. */
+static double bandwidth_unit(const heap_search *search, double step) {
+    return search->quartile > 0 ? fmax(search->quartile, 2 * step) : 1;
+}
+
+static void widen_to(const heap_search *search, double step, double least, value_heaping *heaping) {
+    if (least / bandwidth_unit(search, step) > heaping->bandwidth)
+        *heaping = (value_heaping){step, least / bandwidth_unit(search, step)};
+}
+
+static void try_step(const heap_search *search, double step, value_heaping *heaping) {
+    const double origins[] = {0, search->commonest}; /* years of birth that come from heaped ages end in other digits */
+    for (int i = 0; i < COUNT_OF(origins) && WIDEST * step > heaping->bandwidth * bandwidth_unit(search, step); i++) {
+        const double wave = 2 * heaped_share(search->sample, origins[i], step);
+        if (wave > UNSEEN_WAVE)
+            widen_to(search, step, step / M_PI * sqrt(0.5 * log(wave / UNSEEN_WAVE)), heaping);
     }
 }
 
@@ -105,17 +124,36 @@ static double commonest_value(const value_sample *sample) {
     return sample->values[best];
 }
 
-value_heaping find_heaping(const value_sample *sample, double bandwidth) {
+static void try_steps(const value_sample *sample, double quartile, value_heaping *heaping) {
     static const double decimal_steps[] = {1, 2, 2.5, 5};
+    const heap_search search = {sample, commonest_value(sample), quartile};
     const double span = sample_quantile(sample, 0.99) - sample_quantile(sample, 0.01),
-                 commonest = commonest_value(sample);
-    value_heaping heaping = {0, bandwidth};
+                 finest = fmax(heaping->bandwidth * bandwidth_unit(&search, 0), span / MOST_MULTIPLES);
     if (!(span > 0))
-        return heaping;
-    for (int power = (int)floor(log10(fmax(bandwidth, span / MOST_MULTIPLES))); pow(10, power) < span; power++)
+        return;
+    if (quartile > 0) { /* rounded values are all heaped, and their logarithms have no step for the rule to see */
+        const double step = rounding_step(sample);
+        widen_to(&search, step, WIDEST * step, heaping);
+    }
+    for (int power = (int)floor(log10(fmax(finest, DBL_MIN))); pow(10, power) < span; power++)
         for (int i = 0; i < COUNT_OF(decimal_steps); i++)
-            try_step(sample, commonest, decimal_steps[i] * pow(10, power), &heaping);
+            try_step(&search, decimal_steps[i] * pow(10, power), heaping);
     for (int i = 0; i < COUNT_OF(CALENDAR_STEPS); i++)
-        try_step(sample, commonest, CALENDAR_STEPS[i], &heaping);
-    return heaping;
+        try_step(&search, CALENDAR_STEPS[i], heaping);
+}
+
+mixkde_status find_heaping(const value_sample *sample, bool of_logarithms, value_heaping *heaping) {
+    SCOPED_POOL(pool);
+    value_sample own = *sample;
+    if (of_logarithms) {
+        double *values;
+        ALLOC(&pool, values, own.count);
+        for (int64_t i = 0; i < own.count; i++)
+            values[i] = exp(sample->values[i]);
+        own.values = values;
+        own.low = exp(own.low);
+        own.high = exp(own.high);
+    }
+    try_steps(&own, of_logarithms ? sample_quantile(&own, 0.25) : 0, heaping);
+    return MIXKDE_OK;
 }

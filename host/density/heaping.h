@@ -9,7 +9,9 @@ typedef struct value_heaping {
     double bandwidth; /* the least that hides them */
 } value_heaping;
 
-/* The sample is sorted, and has no weights. It takes a pass or two, and three more for each step that has heaps. */
-value_heaping find_heaping(const value_sample *sample, double bandwidth);
+/* Raises the bandwidth that `heaping` starts with. The sample is sorted, and has no weights. If it holds logarithms,
+ * the bandwidth is in their units and the step is not. It takes a pass or two, and three more for each step that has
+ * heaps. */
+mixkde_status find_heaping(const value_sample *sample, bool of_logarithms, value_heaping *heaping);
 
 #endif
