@@ -40,6 +40,15 @@ Test(batch_summary, labels_a_restricted_mean) {
     cr_assert_str_empty(cell(2, "restricted_to"));
 }
 
+Test(batch_summary, goes_by_the_rows_that_counts_stand_for) {
+    write_text("zeros.csv", "x,y,n\n1,1,1\n2,2,1\n3,3,0\n4,4,0\n5,5,0\n6,6,0\n7,7,0\n8,9,1\n");
+    write_text("lost.csv", "x,y,n\n1,1,2\n2,2,2\n3,4,2\nNA,5,90\n");
+    SHELL(0, "mixkde fit zeros.csv lost.csv --x x --y y --counts n --groups 1 --out r");
+    cr_assert_str_eq(cell(1, "status"), "ok");
+    cr_assert_str_eq(cell(2, "error"), "only 6 of 96 rows were used");
+    cr_assert(number(2, "n") == 6 && number(2, "size") == 6 && number(2, "rows_dropped") == 90);
+}
+
 Test(batch_summary, a_file_that_lost_most_rows_is_not_ok) {
     SHELL(0, "t() { echo id,x,y; seq 48 | awk \"{ print \\$1 \\\",\\\" $1 \\\",\\\" $2 }\"; }; "
              "gaps='($1 %% 12 ? \"NA\" : $1)'; t '$1' '$1 * $1' >a; t \"$gaps\" '$1' >b; t '$1' \"$gaps\" >c; "

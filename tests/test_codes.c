@@ -43,7 +43,8 @@ Test(codes, an_unmistakable_one_is_missing) {
 
 Test(codes, a_doubtful_one_is_asked_about) {
     static const double cases[][3] = {{-20, 2500, -999},  {-15, 105, -99}, {18, 65, 99}, {1, 5, -8},
-                                      {-999, -999, -999}, {0, 300, 999.9}, {18, 90, -1}, {0, 100, -9}};
+                                      {-999, -999, -999}, {0, 300, 999.9}, {18, 90, -1}, {0, 100, -9},
+                                      {1, 60, -200},      {0, 900, -666}};
     for (int i = 0; i < COUNT_OF(cases); i++) {
         const mixkde_result *result = fit_plainly(with_code(cases[i]));
         cr_assert(warned(result, "possible-code") && size_of(result) == ROWS, "case %d", i);
@@ -54,13 +55,30 @@ Test(codes, a_doubtful_one_is_asked_about) {
 Test(codes, values_that_only_resemble_one_are_values) {
     static const double cases[][3] = {{18, 85, 99},          {-1200, 50, -999}, {100, 100, 97}, {499, 599, 999},
                                       {19.99, 29.99, 99.99}, {0, 998, 999},     {0, 1, -1},     {1, 1, -1},
-                                      {-7, 7, -9},           {5, 20, -123},     {20, 60, 88},   {0, 6e4, 65535}};
+                                      {-7, 7, -9},           {5, 20, -123},     {20, 60, 88},   {0, 6e4, 65535},
+                                      {-50, 50, -200}};
     for (int i = 0; i < COUNT_OF(cases); i++) {
         const mixkde_result *result = fit_plainly(with_code(cases[i]));
         cr_expect(!noticed(result, "possible-code") && size_of(result) == ROWS, "case %d", i);
     }
     cr_assert_null(noticed(fit_arrays(NULL, 0, (double[]){96, 97, 98, 99, 100}, NULL, 5, "groups=1"), "possible-code"));
     cr_assert_null(noticed(fit_arrays(NULL, 0, (double[]){-2, -1, 0, 1, 2}, NULL, 5, "groups=1"), "possible-code"));
+}
+
+Test(codes, a_long_one_of_the_wrong_sign_needs_few_other_values) {
+    const mixkde_result *result = fit_arrays(NULL, 0, (double[]){3, 4, 5, 6, -999, 2}, NULL, 6, "groups=1");
+    NEAR(mixkde_result_density(result, 0, 1)->mean, 4, 1e-12);
+}
+
+Test(codes, they_are_judged_by_their_counts) {
+    mixkde_data data = {.size = sizeof data,
+                        .rows = 8,
+                        .y = (const double[]){-999, 1, 2, 3, 4, 5, 99, 100},
+                        .y_columns = 1,
+                        .counts = (const double[]){0, 50, 60, 70, 40, 30, 12, 0}};
+    const mixkde_result *result = fit_plainly(data);
+    const mixkde_notice *notice = noticed(result, "missing-code");
+    cr_assert(size_of(result) == 250 && notice && notice->figures[0] == 12 && notice->figures[1] == 99);
 }
 
 Test(codes, a_column_may_have_several_but_a_run_of_them_is_a_mode) {

@@ -270,6 +270,8 @@ Test(weights, counts_give_the_result_of_repeated_rows) {
         const mixkde_density *a = mixkde_result_density(counted, 0, 2), *b = mixkde_result_density(repeated, 0, 2);
         cr_assert(a->size == b->size && a->mean_se == b->mean_se && a->bandwidth == b->bandwidth &&
                   a->upper[200] == b->upper[200]);
+        cr_assert(counted->n == count && counted->rows_dropped == 0 &&
+                  mixkde_result_group(counted, 2)->size == mixkde_result_group(repeated, 2)->size);
         cr_assert_eq(mixkde_result_group(counted, 1)->weight_se, mixkde_result_group(repeated, 1)->weight_se);
         OK(mixkde_result_evaluate(counted, &data, 0, 2, &t, 1, &heights[0], &test_error));
         OK(mixkde_result_evaluate(repeated, &longer, 0, 2, &t, 1, &heights[1], &test_error));
@@ -286,6 +288,7 @@ Test(weights, the_command_takes_whole_counts) {
     SHELL(0, "mixkde fit t.csv --y y --counts n --groups 1 --out r");
     MENTIONS(read_file("r/summary.json"),
              "{\"0.05\": 1, \"0.25\": 1.25, \"0.5\": 3, \"0.75\": 3, \"0.95\": 5}"); /* as R has them */
+    MENTIONS(read_file("stdout"), "10 rows (0 dropped)");
     cr_assert_eq(count_lines(read_file("r/labels.csv")), 6);
     SHELL(2, "sed -i s/,4$/,0.4/ t.csv; mixkde fit t.csv --y y --counts n --groups 1");
     MENTIONS(read_file("stderr"), "row 3 has the count 0.4");

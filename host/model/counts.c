@@ -90,21 +90,11 @@ static mixkde_status fold_labels(const mixkde_data *data, fit_result *result) {
 }
 
 mixkde_status fold_rows(const mixkde_data *data, fit_result *result) {
-    mixkde_result *view = &result->view;
     double *weights;
     TRY(fold_labels(data, result));
     ALLOC(&result->arrays, weights, data->rows);
-    view->n = view->unassigned = 0;
-    for (int32_t g = 0; g < view->groups; g++)
-        result->groups[g].size = 0;
-    for (int64_t row = 0; row < data->rows; row++) {
-        const int32_t label = view->labels[row];
+    for (int64_t row = 0; row < data->rows; row++)
         weights[row] = (double)copies_of(data, row) * (data->weights ? data->weights[row] : 1);
-        view->n += label >= 0;
-        if (label >= 0)
-            ++*(label ? &result->groups[label - 1].size : &view->unassigned);
-    }
-    view->rows_dropped = view->rows - view->n;
     result->seen.weights = weights;
     return MIXKDE_OK;
 }

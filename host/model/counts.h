@@ -6,8 +6,8 @@
 
 mixkde_status repeat_rows(job_state *job, memory_pool *pool, const mixkde_data *data, mixkde_data *repeated);
 
-/* Makes the result of the repeated rows that of `data`: a row has the group of its first copy, and is dropped if it has
- * none. */
+/* Gives the result of the repeated rows a label for each row of `data`: that of its first copy, or dropped if it has
+ * none. Its sizes stay those of the repeated rows. */
 mixkde_status fold_rows(const mixkde_data *data, fit_result *result);
 
 #endif

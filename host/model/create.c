@@ -18,7 +18,7 @@ static mixkde_status learn_from_rows(job_state *job, const fit_result *result, c
     int32_t *labels, *counted, count = 0;
     TRY(match_categories(job, &pool, covariates_of(data), &model->fit.scaling, &batch.layout));
     TRY(scale_batch(job, &pool, model, &batch));
-    if (batch.points.n != result->view.n)
+    if (batch.points.n != labelled_rows(&result->view))
         return REFUSE(job, "the covariates have changed since they were fitted");
     ALLOC(&pool, labels, batch.points.n);
     ALLOC(&pool, counted, batch.points.n);

@@ -35,6 +35,11 @@ static bool is_usual_code(double value) {
            ((short_of_power >= 1 && short_of_power <= 5) || size == (power - 1) / 9 * 7 || size == (power - 1) / 9 * 8);
 }
 
+/* Such as -200, -1000 and -666: some sources make up a code of their own. */
+static bool is_round_negative(double value) {
+    return value <= -100 && value >= -1e9 && (fmod(value, 100) == 0 || fmod(value, value > -1000 ? 111 : 1111) == 0);
+}
+
 typedef struct column_block {
     mixkde_matrix values; /* rows by count */
     int64_t rows;
@@ -42,6 +47,7 @@ typedef struct column_block {
     const char *const *names;
     const char *const *const *categories; /* may be NULL */
     const value_range *fitted;            /* NULL in a fit */
+    const double *counts;                 /* may be NULL */
     memory_pool *pool;                    /* for `copy` */
     double *copy;                         /* what `values` shows, once one has been blanked */
 } column_block;
@@ -148,13 +154,14 @@ static mixkde_status blank_listed(job_state *job, text_span line, column_block *
 typedef struct code_suspect {
     int32_t column, count;
     double codes[MOST_CODES]; /* the usual codes in it that lie outside the rest, ascending */
-    int64_t copies[MOST_CODES];
+    double copies[MOST_CODES];
     bool has_more;
     value_range rest; /* of the values that are no usual codes */
-    int64_t others;
+    double others;
+    double least; /* of the column */
 } code_suspect;
 
-static void add_code(code_suspect *suspect, double value) {
+static void add_code(code_suspect *suspect, double value, double copies) {
     int place = 0;
     while (place < suspect->count && suspect->codes[place] < value)
         place++;
@@ -169,22 +176,25 @@ static void add_code(code_suspect *suspect, double value) {
         suspect->codes[place] = value;
         suspect->copies[place] = 0;
     }
-    suspect->copies[place]++;
+    suspect->copies[place] += copies;
 }
 
 static void gather_codes(const column_block *block, code_suspect *suspects, int32_t count) {
     for (int pass = 0; pass < 2 && count; pass++)
-        for (int64_t row = 0; row < block->rows; row++)
-            for (code_suspect *suspect = suspects; suspect < suspects + count; suspect++) {
+        for (int64_t row = 0; row < block->rows; row++) {
+            const double copies = block->counts ? block->counts[row] : 1;
+            for (code_suspect *suspect = suspects; copies > 0 && suspect < suspects + count; suspect++) {
                 const double value = matrix_value(&block->values, row, suspect->column);
                 const bool outside = value < suspect->rest.low || value > suspect->rest.high;
-                if (pass == 0 && outside && !is_usual_code(value))
+                if (pass == 0 && outside && !is_usual_code(value) &&
+                    !(value == suspect->least && is_round_negative(value)))
                     widen(&suspect->rest, value);
                 else if (pass == 1 && outside)
-                    add_code(suspect, value);
-                else if (pass == 1)
-                    suspect->others += !isnan(value);
+                    add_code(suspect, value, copies);
+                else if (pass == 1 && !isnan(value))
+                    suspect->others += copies;
             }
+        }
 }
 
 static bool ends_in_nine(double value) {
@@ -211,6 +221,8 @@ static code_verdict judge(const code_suspect *suspect, int i, bool is_fitted) {
     const value_range rest = suspect->rest;
     const double gap = fmax(rest.low - code, code - rest.high), spread = rest.high - rest.low;
     const bool repeats = suspect->copies[i] >= REPEATED, wrong_sign = code < 0 && rest.low >= 0;
+    if (!is_usual_code(code))
+        return repeats && wrong_sign && rest.low <= rest.high ? DOUBTFUL : NO_CODE;
     if (rest.low > rest.high)
         return suspect->count == 1 && (code <= -99 || code >= 999) ? DOUBTFUL : NO_CODE;
     if (is_small_negative(code))
@@ -222,7 +234,8 @@ static code_verdict judge(const code_suspect *suspect, int i, bool is_fitted) {
                                          : repeats             ? 0.25
                                                                : 1)))
         return NO_CODE;
-    const bool is_known = spread > 0 && (is_fitted || suspect->others >= ENOUGH_OTHERS),
+    const bool is_known =
+                   (wrong_sign && code <= -995) || (spread > 0 && (is_fitted || suspect->others >= ENOUGH_OTHERS)),
                may_be_a_mode = code > 0 && code < 995 &&
                                (has_many_beside(suspect, code) || (!is_fitted && suspect->copies[i] > suspect->others));
     return is_known && !may_be_a_mode && !suspect->has_more && (wrong_sign || gap > FAR_AWAY * spread) &&
@@ -251,7 +264,7 @@ static mixkde_status settle_suspect(job_state *job, column_block *block, const c
     for (int i = 0; i < suspect->count; i++) {
         const code_verdict verdict = judge(suspect, i, block->fitted);
         first[verdict] = rows[verdict] > 0 ? first[verdict] : suspect->codes[i];
-        rows[verdict] += (double)suspect->copies[i];
+        rows[verdict] += suspect->copies[i];
         append_message(codes[verdict], sizeof codes[verdict], ",", "%s", in_full(suspect->codes[i]).text);
         if (verdict == UNMISTAKABLE)
             TRY(blank_value(job, block, suspect->column, suspect->codes[i]));
@@ -298,9 +311,10 @@ static mixkde_status find_codes(job_state *job, column_block *block, bool keeps_
                           own = ranges[k];
         if (block->categories && block->categories[k])
             continue;
-        if (!keeps_codes &&
-            ((own.low < known.low && is_usual_code(own.low)) || (own.high > known.high && is_usual_code(own.high))))
-            suspects[count++] = (code_suspect){.column = k, .rest = known};
+        const bool ends_at_code = (own.low < known.low && (is_usual_code(own.low) || is_round_negative(own.low))) ||
+                                  (own.high > known.high && is_usual_code(own.high));
+        if (!keeps_codes && (ends_at_code || block->counts)) /* the ends may have a count of 0 */
+            suspects[count++] = (code_suspect){.column = k, .rest = known, .least = own.low};
         if (!block->fitted && holds_dates(block, k, own))
             job_notify(job, WARNING("dates-as-numbers", .subject = title_of(block, k).text),
                        "In column %s, numbers that look like dates, as 20240131 does, were used as they stand. Turn "
@@ -316,10 +330,10 @@ static mixkde_status find_codes(job_state *job, column_block *block, bool keeps_
 
 mixkde_status blank_codes(job_state *job, memory_pool *x_pool, memory_pool *y_pool, const value_range *fitted,
                           mixkde_data *data) {
-    column_block blocks[] = {
-        {matrix_of_doubles(data->y, data->y_columns), data->rows, fitted ? 0 : data->y_columns, data->y_names,
-         .pool = y_pool},
-        {data->x_matrix, data->rows, data->x_columns, data->x_names, data->x_categories, fitted, .pool = x_pool}};
+    column_block blocks[] = {{matrix_of_doubles(data->y, data->y_columns), data->rows, fitted ? 0 : data->y_columns,
+                              data->y_names, .counts = data->counts, .pool = y_pool},
+                             {data->x_matrix, data->rows, data->x_columns, data->x_names, data->x_categories, fitted,
+                              fitted ? NULL : data->counts, .pool = x_pool}};
     bool keeps_codes = false;
     for (text_span rest = span_of(data->missing), line; span_next(&rest, '\n', &line);)
         if (span_equals(line, NO_CODES))

@@ -76,6 +76,14 @@ static inline const mixkde_density *result_density(const mixkde_result *result, 
     return known ? &result_behind(result)->densities[(int64_t)response * result->groups + group - 1] : NULL;
 }
 
+/* The rows of the data that were not dropped. That is `n`, unless they have counts. */
+static inline int64_t labelled_rows(const mixkde_result *view) {
+    int64_t count = 0;
+    for (int64_t row = 0; row < view->rows; row++)
+        count += view->labels[row] >= 0;
+    return count;
+}
+
 static inline double restriction_of(const mixkde_density *density) {
     return density->steps && density->beyond > 0 ? density->step_t[density->steps - 1] : NAN;
 }

@@ -97,8 +97,8 @@ mixkde_status store_summary(binary_stream *stream, fit_result *result) {
     }
     TRY(store_settings(stream, &result->options));
     TRY(store_int64(stream, &view->rows, 1, MIXKDE_MAX_ROWS));
-    TRY(store_int64(stream, &view->n, 1, view->rows));
-    TRY(store_int64(stream, &view->rows_dropped, view->rows - view->n, view->rows - view->n));
+    TRY(store_int64(stream, &view->n, 1, MIXKDE_MAX_ROWS));
+    TRY(store_int64(stream, &view->rows_dropped, 0, MIXKDE_MAX_ROWS - view->n));
     TRY(store_int64(stream, &view->unassigned, 0, view->n));
     TRY(store_int32(stream, &view->groups, 1, MIXKDE_MAX_ROWS));
     TRY(store_int32(stream, &view->responses, 0, MIXKDE_MAX_COLUMNS));

@@ -16,7 +16,8 @@ static void put_group(const fit_result *result, int32_t response, int32_t g, int
         .bandwidth = NAN, .mean = NAN, .quantiles[2] = NAN, .mean_se = NAN, .restricted_to = NAN};
     const mixkde_result *view = &result->view;
     const mixkde_density *density = view->responses ? result_density(view, response, g + 1) : &none;
-    const bool is_partial = 2 * used < view->rows;
+    const int64_t rows = view->n + view->rows_dropped;
+    const bool is_partial = 2 * used < rows;
     put_format(sink, "%s,%lld,%lld,%lld,%s,%d,%d,%lld,", is_partial ? "partial" : "ok", (long long)view->n,
                (long long)view->rows_dropped, (long long)view->unassigned, view->method, view->warning_count, g + 1,
                (long long)result->groups[g].size);
@@ -27,7 +28,7 @@ static void put_group(const fit_result *result, int32_t response, int32_t g, int
     put_number(sink, density->mean, ',');
     put_number(sink, density->quantiles[2], ',');
     if (is_partial)
-        put_format(sink, "only %lld of %lld rows were used", (long long)used, (long long)view->rows);
+        put_format(sink, "only %lld of %lld rows were used", (long long)used, (long long)rows);
     put_text(sink, ",");
     put_number(sink, result->groups[g].weight_se, ',');
     put_number(sink, density->mean_se, ',');

@@ -88,7 +88,7 @@ mixkde_status page_clustering(job_state *job, report_page *page, const fit_resul
     const mixkde_result *view = &result->view;
     const bool reshaped = result->scaling.categories || result->scaling.cosine;
     scatter_data scatter = {.y = data->y_columns ? data->y : NULL,
-                            .n = view->n,
+                            .n = labelled_rows(view),
                             .y_stride = data->y_columns,
                             .d = data->x_columns,
                             .groups = view->groups,

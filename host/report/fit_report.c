@@ -35,14 +35,10 @@ static void put_overview(const report_page *page, const fit_result *result, cons
         page_element(page, "p", "%s%s", result->weighted ? "The rows count by their sampling weights. " : "",
                      view->estimator_reason ? view->estimator_reason : "");
     if (result->counted)
-        page_element(page, "p",
-                     "Each row stands for as many as its count. The groups' sizes are in rows of the table.");
+        page_element(page, "p", "Each line of the table stands for as many rows as its count.");
     if (view->rows_dropped)
         page_element(page, "p", "%lld more row%s dropped for a missing %s.", (long long)view->rows_dropped,
-                     view->rows_dropped == 1 ? " was" : "s were",
-                     result->counted       ? "value, or a count of 0"
-                     : is_labelled(result) ? "label"
-                                           : "covariate");
+                     view->rows_dropped == 1 ? " was" : "s were", is_labelled(result) ? "label" : "covariate");
     if (view->digest_count)
         put_format(page->html, "<p><a href=\"#warnings\"><b>%d warning%s</b></a> on these results.</p>\n",
                    view->digest_count, view->digest_count == 1 ? "" : "s");

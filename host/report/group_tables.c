@@ -154,7 +154,7 @@ void page_truth(const report_page *page, const fit_result *result) {
     page_element(page, "h2", "Against the true groups");
     page_element(page, "p", "Of the rows that have a true group, %.2f%% are misclassified or unassigned.%s",
                  100 * view->misclassification,
-                 result->weighted || result->counted ? " Here each row counts once, whatever its weight." : "");
+                 result->weighted ? " Here each row counts once, whatever its weight." : "");
     if (!columns)
         return;
     table_head(page, "Group");

@@ -110,7 +110,9 @@ typedef struct mixkde_candidate {
 
 /** Read-only, and owned by the library. Later versions add fields at the end. */
 typedef struct mixkde_result {
-    int64_t rows, n, rows_dropped, unassigned; /**< n = rows - rows_dropped */
+    /** n = rows - rows_dropped. With `counts`, `rows` is the data's, and all other sizes are of the rows that those
+     *  stand for. */
+    int64_t rows, n, rows_dropped, unassigned;
     int32_t groups, responses;
     const char *method, *backend; /**< what was really used */
     const char *reason;           /**< why that method was chosen, or NULL */

@@ -50,6 +50,7 @@ def test_counts_are_repeated_rows(tmp_path) -> None:
     y, counts = np.arange(1.0, 8), [40, 210, 690, 1050, 720, 240, 50]
     result, longer = pickle.loads(pickle.dumps(mixkde.fit(None, y, 1, counts=counts))), pd.Series(y).repeat(counts)
     assert result.mean_se == pytest.approx(longer.sem()) and len(result.labels) == 7
+    assert result.n == result.sizes[0] == len(longer) and result.rows_dropped == 0
     assert result.quantiles[0] == pytest.approx(longer.quantile([0.05, 0.25, 0.5, 0.75, 0.95]))
     assert result.density(y) == pytest.approx(mixkde.kde(longer, y))
     result.write(tmp_path)
