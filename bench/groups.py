@@ -15,7 +15,6 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score, confusion_matrix
 
 UNSEEN_SEEDS = range(1_000_000, 1_000_600)  # the rules were fitted on the first few thousand
-DOUBTS = ("No method finds", "Some groups change", "no methods were compared")
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
 
@@ -52,13 +51,9 @@ def outcome(bench: Bench, data: DataSet) -> Outcome:
         agreement(labels, data.truth),
         by_kmeans,
         error_rate(labels, data.truth) > 0.2,
-        any(doubt in text for doubt in DOUBTS for text in warnings),
+        bool(warnings),
         len(chosen["groups"]) == data.groups,
-        any(
-            doubt in text
-            for doubt in (*DOUBTS, "--groups auto chose", "--groups auto found")
-            for text in chosen["warnings"]
-        ),
+        bool(chosen["warnings"]),
     )
 
 
