@@ -142,6 +142,23 @@ Test(privacy, nor_is_a_group_of_copies) {
     cr_assert_arr_eq(predict_data(model, &data, "")->labels, fit->labels, COUNT_OF(x) * sizeof(int32_t));
 }
 
+/* A mixture's mean and variance of two rows would give both. */
+Test(privacy, nor_is_a_group_of_two) {
+    enum { COUNT = 102 };
+    for (int copies = 1; copies <= 4; copies *= 4) {
+        double *x = normal_values(1, 2 * (int64_t)COUNT), *counts = NEW(double, COUNT);
+        for (int i = 0; i < 2 * COUNT; i++) {
+            x[i] += i >= 200 ? 25 : i >= 120 ? 3 : 0;
+            counts[i / 2] = i >= 200 ? copies : 1;
+        }
+        const mixkde_data data = {.size = sizeof data, .rows = COUNT, .x = x, .x_columns = 2, .counts = counts};
+        const mixkde_result *fit = fit_data(&data, "groups=3");
+        cr_assert(fit->model_needs_rows && !fit_data(&data, "groups=3 keep-rows")->model_needs_rows, "%s", fit->method);
+        const int32_t *labels = predict_data(model_of(fit, &data), &data, "")->labels;
+        cr_assert(labels[0] < 3 && labels[100] == 3 && labels[101] == 3);
+    }
+}
+
 Test(privacy, a_group_that_is_a_category_is_kept) {
     SHELL(0, "(echo kind; yes $'a\\nb\\na\\nc\\nb\\na' | head -60) >in.csv; mixkde cluster in.csv --x kind --groups 3 "
              "--save m --out r && mixkde predict m in.csv --out p && cmp r/labels.csv p/labels.csv");

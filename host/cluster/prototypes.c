@@ -382,19 +382,22 @@ mixkde_status make_prototypes(job_state *job, memory_pool *pool, const point_set
 mixkde_status has_lone_row(const covariate_set *set, const int32_t *labels, int32_t groups, bool *found) {
     SCOPED_POOL(pool);
     struct {
-        int32_t first, rows;
-        bool varies;
+        int32_t points[LEAST_POOLED_ROWS], distinct, rows;
     } * seen;
     ALLOC_ZEROED(&pool, seen, (int64_t)groups + 1);
     for (int32_t point = 0; point < set->points.n; point++) {
         const int32_t g = labels[point];
-        if (seen[g].rows == COMMON_ROWS || (set->weights && set->weights[point] == 0))
+        int32_t same = 0;
+        if (seen[g].distinct == LEAST_POOLED_ROWS || (set->weights && set->weights[point] == 0))
             continue;
-        seen[g].first = seen[g].rows++ ? seen[g].first : point;
-        seen[g].varies |= distance_between(&set->points, seen[g].first, point) > 0;
+        while (same < seen[g].distinct && distance_between(&set->points, seen[g].points[same], point) > 0)
+            same++;
+        seen[g].points[same] = point;
+        seen[g].distinct += same == seen[g].distinct;
+        seen[g].rows++;
     }
     *found = false;
     for (int32_t g = 1; g <= groups; g++)
-        *found |= seen[g].rows > 0 && seen[g].rows < COMMON_ROWS && !seen[g].varies;
+        *found |= seen[g].distinct < LEAST_POOLED_ROWS && seen[g].rows < COMMON_ROWS * seen[g].distinct;
     return MIXKDE_OK;
 }

@@ -14,7 +14,7 @@ extern const classifier_kind NEAREST_PROTOTYPE;
 mixkde_status make_prototypes(job_state *job, memory_pool *pool, const point_set *points, const int32_t *labels,
                               double longest_kept, point_classifier *classifier);
 
-/* Whether a group is a single point that too few rows share, which its centre would give away. */
+/* Whether a group is one or two points that too few rows share, which its centre and spread would give away. */
 mixkde_status has_lone_row(const covariate_set *set, const int32_t *labels, int32_t groups, bool *found);
 
 #endif
