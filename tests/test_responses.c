@@ -323,6 +323,10 @@ Test(responses, heaped_values_give_no_comb) {
             mixkde_result_density(fit_arrays(NULL, 0, y, NULL, cases[k].n, "groups=1"), 0, 1);
         cr_expect(count_peaks(density) == 1 && density->bandwidth <= 0.6 * cases[k].steps[0], "case %d: %d peaks at %g",
                   k, count_peaks(density), density->bandwidth);
+        for (int i = 0; i < cases[k].n; i++)
+            y[i] *= 0.45359237; /* pounds as kilograms */
+        density = mixkde_result_density(fit_arrays(NULL, 0, y, NULL, cases[k].n, "groups=1"), 0, 1);
+        cr_expect_eq(count_peaks(density), 1, "case %d, converted", k);
     }
 }
 

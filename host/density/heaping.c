@@ -14,7 +14,7 @@ static const double UNSEEN_WAVE = 1.6e-3, WIDEST = 0.6;
 /* Heaps must pass chance by this many standard errors, and their neighbours by this share. Their effective number must
  * be more than two, since any two modes lie on the multiples of some step. */
 static const double SURE = 3.3, LEAST_EXCESS = 0.1, LEAST_HEAPS = 2.3;
-enum { MOST_MULTIPLES = 2000 };
+enum { MOST_MULTIPLES = 2000, MOST_STEPS_APART = 4 };
 
 /* Steps that people round to, besides 1, 2, 2.5 and 5 times a power of ten: parts of days, weeks, years and hours. */
 static const double CALENDAR_STEPS[] = {3, 6, 7, 12, 15, 24, 30, 52, 60, 365};
@@ -114,10 +114,11 @@ static void try_step(const heap_search *search, double step, value_heaping *heap
     }
 }
 
-static double commonest_value(const value_sample *sample) {
+/* `but` is passed over. */
+static double commonest_value(const value_sample *sample, double but) {
     int64_t best = 0;
     for (int64_t i = 1, copies = 1; i < sample->count; i++) /* a longer run reaches that far back */
-        if (sample->values[i] == sample->values[i - copies]) {
+        if (sample->values[i] == sample->values[i - copies] && sample->values[i] != but) {
             best = i;
             copies++;
         }
@@ -126,7 +127,7 @@ static double commonest_value(const value_sample *sample) {
 
 static void try_steps(const value_sample *sample, double quartile, value_heaping *heaping) {
     static const double decimal_steps[] = {1, 2, 2.5, 5};
-    const heap_search search = {sample, commonest_value(sample), quartile};
+    const heap_search search = {sample, commonest_value(sample, NAN), quartile};
     const double span = sample_quantile(sample, 0.99) - sample_quantile(sample, 0.01),
                  finest = fmax(heaping->bandwidth * bandwidth_unit(&search, 0), span / MOST_MULTIPLES);
     if (!(span > 0))
@@ -140,6 +141,10 @@ static void try_steps(const value_sample *sample, double quartile, value_heaping
             try_step(&search, decimal_steps[i] * pow(10, power), heaping);
     for (int i = 0; i < COUNT_OF(CALENDAR_STEPS); i++)
         try_step(&search, CALENDAR_STEPS[i], heaping);
+    /* In converted units no step is round, but the two tallest heaps lie a few steps apart. */
+    const double apart = fabs(commonest_value(sample, search.commonest) - search.commonest);
+    for (int steps = 1; steps <= MOST_STEPS_APART; steps++)
+        try_step(&search, apart / steps, heaping);
 }
 
 mixkde_status find_heaping(const value_sample *sample, bool of_logarithms, value_heaping *heaping) {
