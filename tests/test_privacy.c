@@ -193,7 +193,7 @@ Test(privacy, a_far_value_is_in_no_notice_or_moment) {
     const mixkde_model *model = reloaded(model_of(fit, &data));
     const mixkde_result *stored = mixkde_model_describe(model)->result;
     const mixkde_density *far = mixkde_result_density(stored, 0, 1);
-    cr_assert(warned(stored, "far-value"));
+    cr_assert(count_held(model, data.y, ROWS, 1) == 0 && warned(stored, "far-value"));
     for (int32_t i = 0; i < stored->notice_count; i++)
         cr_assert(!strstr(stored->notices[i].text, "98765") && stored->notices[i].figures[1] != data.y[1]);
     cr_assert(isnan(far->mean) && isnan(far->sd) && isnan(far->mean_se));
@@ -210,4 +210,61 @@ Test(privacy, a_notice_keeps_its_code_and_loses_its_cell) {
              "mixkde cluster in.csv --x x --truth kind --groups 2 --save whole --keep-rows && "
              "grep -qa Smith whole && grep -qa Jones whole && ! grep -qai 'Smith\\|Jones' m && "
              "grep -qa total-among-rows m && grep -qa labels-alike m");
+}
+
+/* Nothing but the stretch that it lies in, wherever it is in that. */
+Test(privacy, a_curve_does_not_place_a_lone_value) {
+    const mixkde_density *curves[2];
+    for (int i = 0; i < 2; i++) {
+        mixkde_data data = rings(1, 2, 0, 1);
+        ((double *)data.y)[1] = 40.123 + 7 * i;
+        const mixkde_result *fit = fit_data(&data, "groups=2 bandwidth=0.3");
+        const mixkde_result *stored = mixkde_model_describe(reloaded(model_of(fit, &data)))->result;
+        const double t[] = {-3, -1, 0, 0.5, 2, 3, 10, 60, 70};
+        double exact[COUNT_OF(t)], pooled[COUNT_OF(t)];
+        OK(mixkde_result_cdf(fit, &data, 0, 1, t, COUNT_OF(t), exact, &test_error));
+        OK(mixkde_result_cdf(stored, NULL, 0, 1, t, COUNT_OF(t), pooled, &test_error));
+        curves[i] = mixkde_result_density(stored, 0, 1);
+        for (int k = 0; k < COUNT_OF(t); k++)
+            NEAR(pooled[k], exact[k], 2.0 / (double)curves[i]->size);
+    }
+    cr_assert_eq(curves[0]->grid, curves[1]->grid);
+    cr_assert_arr_eq(curves[0]->t, curves[1]->t, (size_t)curves[0]->grid * sizeof(double));
+    for (int64_t i = 0; i < curves[0]->grid; i++)
+        NEAR(curves[0]->density[i], curves[1]->density[i], 1e-3);
+    NEAR(curves[0]->density[curves[0]->grid - 1], 1 / (16.0 * (double)curves[0]->size), 1e-6);
+}
+
+Test(privacy, a_pooled_curve_keeps_its_mass) {
+    static const char *const settings[] = {"", "log", "kernel=uniform", "bandwidth=0.001", "bands=0.9 resamples=20"};
+    for (int i = 0; i < COUNT_OF(settings); i++)
+        for (int64_t rows = 6; rows < 1000; rows *= 7) {
+            double *y = normal_values(3, rows), *exact = NEW(double, rows), *pooled = NEW(double, rows);
+            for (int64_t row = 0; row < rows; row++)
+                y[row] = exp(2 * y[row]);
+            const mixkde_data data = {
+                .size = sizeof data, .rows = rows, .x = normal_values(4, rows), .x_columns = 1, .y = y, .y_columns = 1};
+            const mixkde_result *fit = fit_data(&data, TEXT("groups=1 %s", settings[i]));
+            const mixkde_model *model = reloaded(model_of(fit, &data));
+            cr_assert_eq(count_held(model, y, rows, 1), 0);
+            OK(mixkde_result_cdf(fit, &data, 0, 1, y, rows, exact, &test_error));
+            OK(mixkde_result_cdf(mixkde_model_describe(model)->result, NULL, 0, 1, y, rows, pooled, &test_error));
+            for (int64_t row = 0; row < rows; row++) /* a flat stretch holds under 3 values */
+                NEAR(pooled[row], exact[row], 3.0 / (double)rows);
+        }
+}
+
+Test(privacy, a_few_copies_of_a_value_are_not_several_values) {
+    for (int copies = 4; copies <= 40; copies *= 10) {
+        const mixkde_data data = {.size = sizeof data,
+                                  .rows = 2,
+                                  .x = (const double[]){1, 2},
+                                  .x_columns = 1,
+                                  .y = (const double[]){3.7, 5.1},
+                                  .y_columns = 1,
+                                  .counts = (const double[]){copies, copies}};
+        const mixkde_result *stored = mixkde_model_describe(model_of(fit_data(&data, "groups=1"), &data))->result;
+        cr_assert_eq(warned(stored, "density-withheld"), copies == 4);
+        cr_assert_eq(mixkde_result_density(stored, 0, 1)->size, copies == 4 ? 0 : 80);
+    }
 }

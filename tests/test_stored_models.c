@@ -65,7 +65,7 @@ Test(stored_models, it_holds_the_summary_and_the_densities) {
                               .x_columns = 2,
                               .y_columns = 1,
                               .y_names = (const char *[]){"mass"}};
-    const mixkde_result *fit = fit_data(&data, "groups=2 standardize bands=0.9 resamples=20");
+    const mixkde_result *fit = fit_data(&data, "groups=2 standardize bands=0.9 resamples=20 keep-rows");
     const mixkde_model_info *info = mixkde_model_describe(reloaded(model_of(fit, &data)));
     const mixkde_density *kept = mixkde_result_density(info->result, 0, 2), *made = mixkde_result_density(fit, 0, 2);
     cr_assert(info->x_columns == 2 && info->x_by_position && !info->result->labels &&

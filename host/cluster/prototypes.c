@@ -24,8 +24,6 @@ static const double COMMON_SHARE = 0.05;
 static const double CLEAR_RADII = 4;
 /* A lone point moves by up to this much of the way to its nearest neighbour. Under a half, it keeps its label. */
 static const double LONGEST_MOVE = 0.4;
-/* A centre may be a point that this many rows share. */
-enum { COMMON_ROWS = 10 };
 /* Rounds end once they mistake no more than this share of the rows, and have taken this many products. */
 static const double FEW_MISTAKES = 0.001, AMPLE_WORK = 1e10;
 

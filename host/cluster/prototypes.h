@@ -7,6 +7,8 @@
 
 /* The fewest rows that anything in a model without rows stands for, where a group has as many. */
 enum { LEAST_POOLED_ROWS = 3 };
+/* Fewer equal rows may be copies of one person's. */
+enum { COMMON_ROWS = 10 };
 
 extern const classifier_kind NEAREST_PROTOTYPE;
 

@@ -15,15 +15,22 @@ mixkde_status start_distribution(memory_pool *pool, const density_curve *curve, 
     return MIXKDE_OK;
 }
 
-/* The first step of an ascending array that ends at `value` or above. */
-static int64_t step_reaching(const double *ascending, int64_t count, double value) {
+int64_t step_reaching(const double *ascending, int64_t count, double value) {
     int64_t low = 0, high = count - 1;
     while (high - low > 1)
         *(ascending[(low + high) / 2] < value ? &low : &high) = (low + high) / 2;
     return low;
 }
 
-static double curve_below(const curve_distribution *distribution, double t) {
+double curve_height(const density_curve *curve, double t) {
+    if (t < curve->t[0] || t > curve->t[curve->count - 1])
+        return 0;
+    const int64_t low = step_reaching(curve->t, curve->count, t), high = LESSER(low + 1, curve->count - 1);
+    const double part = curve->t[high] > curve->t[low] ? (t - curve->t[low]) / (curve->t[high] - curve->t[low]) : 0;
+    return (1 - part) * curve->density[low] + part * curve->density[high];
+}
+
+double curve_below(const curve_distribution *distribution, double t) {
     const density_curve *curve = &distribution->curve;
     if (curve->count == 0 || t < curve->t[0])
         return 0;

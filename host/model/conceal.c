@@ -1,6 +1,7 @@
 #include "host/model/conceal.h"
 
 #include "host/cluster/prototypes.h"
+#include "host/model/pooled_curve.h"
 
 #include <float.h>
 #include <string.h>
@@ -54,10 +55,10 @@ static void conceal_tree(mixkde_result *view) {
 }
 
 /* A Kaplan-Meier curve steps at the rows' own times. This keeps its exact levels at round times, a few events apart. */
-static void coarsen_survival(mixkde_density *density) {
+static void coarsen_survival(double size, mixkde_density *density) {
     double *times = (double *)density->step_t, *levels = (double *)density->survival, level = 1;
     const int64_t steps = density->steps;
-    const double step = times[steps - 1] / 20, least_drop = (LEAST_POOLED_ROWS - 0.5) / (double)density->size;
+    const double step = times[steps - 1] / 20, least_drop = (LEAST_POOLED_ROWS - 0.5) / size;
     density->steps = 0;
     for (int64_t i = 0; i < steps; i++) {
         const double time = rounded(times[i], step, ceil);
@@ -68,16 +69,16 @@ static void coarsen_survival(mixkde_density *density) {
     }
 }
 
-static void conceal_density(mixkde_density *density) {
+static mixkde_status conceal_density(fit_result *fit, double size, mixkde_density *density) {
     const double middle = density->quantiles[3] - density->quantiles[1];
     const double spread = middle > 0 ? fmin(middle, density->sd) : density->sd; /* a far value swells the sd */
     for (int i = 0; i < COUNT_OF(QUANTILE_TAILS); i++)
-        density->quantiles[i] = QUANTILE_TAILS[i] * (double)density->size < LEAST_POOLED_ROWS
-                                    ? NAN
-                                    : rounded(density->quantiles[i], spread / 100, round);
+        density->quantiles[i] =
+            QUANTILE_TAILS[i] * size < LEAST_POOLED_ROWS ? NAN : rounded(density->quantiles[i], spread / 100, round);
     if (density->steps)
-        coarsen_survival(density);
+        coarsen_survival(size, density);
     density->restricted_to = restriction_of(density);
+    return density->rule ? pool_curve(&fit->pool, &fit->options, size, density) : MIXKDE_OK;
 }
 
 static void withhold_density(const job_state *job, const char *response, int32_t group, mixkde_density *density) {
@@ -135,19 +136,28 @@ static void conceal_comparisons(fit_result *fit) {
     }
 }
 
-void conceal_rows(const job_state *job, mixkde_model *model) {
+mixkde_status conceal_rows(const job_state *job, const fit_result *result, mixkde_model *model) {
+    SCOPED_POOL(pool);
     fit_result *fit = &model->fit;
     mixkde_density *density = fit->densities;
+    int64_t *lines; /* of each group. Under `counts` a line is one value, or one for each COMMON_ROWS of its copies */
+    ALLOC_ZEROED(&pool, lines, (int64_t)fit->view.groups + 1);
+    for (int64_t row = 0; result->counted && row < result->view.rows; row++)
+        lines[GREATER(result->view.labels[row], 0)]++;
     conceal_extremes(&model->columns, &fit->scaling);
     conceal_tree(&fit->view);
     if (fit->classifier.kind->conceal)
         fit->classifier.kind->conceal(&fit->classifier);
     for (int32_t r = 0; r < fit->view.responses; r++)
-        for (int32_t group = 1; group <= fit->view.groups; group++, density++)
-            if (density->size >= LEAST_SHOWN_VALUES)
-                conceal_density(density);
+        for (int32_t group = 1; group <= fit->view.groups; group++, density++) {
+            const double rows = (double)density->size,
+                         size = result->counted ? fmin(rows, fmax((double)lines[group], rows / COMMON_ROWS)) : rows;
+            if (size >= LEAST_SHOWN_VALUES)
+                TRY(conceal_density(fit, size, density));
             else if (density->size)
                 withhold_density(job, fit->response_names[r], group, density);
+        }
     conceal_notices(fit);
     conceal_comparisons(fit);
+    return MIXKDE_OK;
 }

@@ -10,6 +10,6 @@ static inline bool conceals_rows(const mixkde_options *options) {
 }
 
 /* Before any prototypes are made. It adds a notice for whatever it leaves out whole. */
-void conceal_rows(const job_state *job, mixkde_model *model);
+mixkde_status conceal_rows(const job_state *job, const fit_result *result, mixkde_model *model);
 
 #endif

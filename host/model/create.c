@@ -56,7 +56,7 @@ mixkde_status create_model(job_state *job, const mixkde_result *view, const mixk
     job->notices = &model->fit.notices;
     job->options.wording = result->options.wording;
     if (conceals_rows(&result->options))
-        conceal_rows(job, model);
+        TRY(conceal_rows(job, result, model));
     if (view->model_needs_rows)
         TRY(learn_from_rows(job, result, &data, model));
     TRY(publish_notices(&model->fit.notices, &model->fit.view));

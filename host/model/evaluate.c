@@ -49,20 +49,16 @@ static mixkde_status check_arrays(job_state *job, const double *given, int64_t c
 /* A model has no responses, so it has only its grid to go by. */
 static mixkde_status interpolate(job_state *job, const mixkde_density *density, const double *t, int64_t count,
                                  double *values) {
-    const double *grid = density->t, *heights = density->density;
+    const density_curve curve = {density->grid, density->t, (double *)density->density};
+    const double low = curve.t[0], high = curve.t[curve.count - 1];
     for (int64_t i = 0; i < count; i++) {
-        int64_t low = 0, high = density->grid - 1;
-        const bool outside = t[i] < grid[low] || t[i] > grid[high];
         if (!isfinite(t[i]))
             return REFUSE(job, "place %lld is %g; a density is evaluated at finite places", (long long)i + 1, t[i]);
-        if (outside && !isnan(job->options.range_low))
+        if ((t[i] < low || t[i] > high) && !isnan(job->options.range_low))
             return REFUSE(
                 job, "the model holds this density only on the range that was asked for, from %s to %s, and not at %s",
-                in_full(grid[low]).text, in_full(grid[high]).text, in_full(t[i]).text);
-        while (high - low > 1)
-            *(grid[(low + high) / 2] <= t[i] ? &low : &high) = (low + high) / 2;
-        const double part = grid[high] > grid[low] ? (t[i] - grid[low]) / (grid[high] - grid[low]) : 0;
-        values[i] = outside ? 0 : (1 - part) * heights[low] + part * heights[high];
+                in_full(low).text, in_full(high).text, in_full(t[i]).text);
+        values[i] = curve_height(&curve, t[i]);
     }
     return MIXKDE_OK;
 }

@@ -146,7 +146,7 @@ def test_a_result_predicts_saves_and_loads(tmp_path):
         assert model.predict([[15, 220], [np.nan, 200], [18, 190]]).tolist() == [2, -1, 1]
         assert model.predict_proba([[15, 220]]).tolist() == [[0, 1]]
     assert loaded.responses == ["body_mass_g"] and np.array_equal(loaded.means, result.means)
-    assert np.array_equal(loaded.curve(2).density, result.curve(2).density)
+    assert loaded.quantile([0.1, 0.5, 0.9], 2) == pytest.approx(result.quantile([0.1, 0.5, 0.9], 2), rel=1e-3)
     assert loaded.density([5000], 2) == pytest.approx(result.density([5000], 2), rel=1e-3)
     with pytest.raises(mixkde.InputError, match="flipper_length_mm"):
         loaded.predict(frame[["bill_depth_mm", "species"]])
