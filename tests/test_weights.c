@@ -290,6 +290,8 @@ Test(weights, the_command_takes_whole_counts) {
              "{\"0.05\": 1, \"0.25\": 1.25, \"0.5\": 3, \"0.75\": 3, \"0.95\": 5}"); /* as R has them */
     MENTIONS(read_file("stdout"), "10 rows (0 dropped)");
     cr_assert_eq(count_lines(read_file("r/labels.csv")), 6);
+    SHELL(0, "echo 6,NA >>t.csv; mixkde fit t.csv --y y --counts n --groups 1");
+    MENTIONS(read_file("stdout"), "10 rows (1 dropped)");
     SHELL(2, "sed -i s/,4$/,0.4/ t.csv; mixkde fit t.csv --y y --counts n --groups 1");
     MENTIONS(read_file("stderr"), "row 3 has the count 0.4");
 }

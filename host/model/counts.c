@@ -95,7 +95,8 @@ mixkde_status fold_rows(const mixkde_data *data, fit_result *result) {
     ALLOC(&result->arrays, weights, data->rows);
     for (int64_t row = 0; row < data->rows; row++) {
         weights[row] = (double)copies_of(data, row) * (data->weights ? data->weights[row] : 1);
-        result->view.rows_dropped += isnan(data->counts[row]) != 0; /* a line without a count is at least one lost row */
+        result->view.rows_dropped +=
+            isnan(data->counts[row]) != 0; /* a line without a count is at least one lost row */
     }
     result->seen.weights = weights;
     return MIXKDE_OK;
