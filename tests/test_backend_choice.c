@@ -9,7 +9,7 @@
 
 SUITE(backend_choice);
 
-typedef enum card_manner { QUICK, SLOW, WRONG, BROKEN } card_manner;
+typedef enum card_manner { QUICK, SLOW, WRONG, BROKEN, IDLE } card_manner;
 
 static card_manner manner;
 static int card_calls, cpu_calls;
@@ -38,7 +38,7 @@ static mixkde_status cpu_rows(const kernel_run *run, const point_set *points, co
 
 static mixkde_status card_rows(const kernel_run *run, const point_set *points, const double *centres, int32_t count,
                                double *squared) {
-    *squared = 7;
+    *squared = manner == IDLE ? *squared : 7;
     return on_card(squared);
 }
 
@@ -145,8 +145,9 @@ Test(backend_choice, a_lost_trial_is_a_note_and_is_held_again_only_on_far_more_w
 }
 
 Test(backend_choice, a_gpu_that_errs_or_fails_is_given_up_and_the_answer_is_right) {
-    for (int trial = 0; trial < 3; trial++) {
-        job_state *job = job_with_card(MIXKDE_BACKEND_AUTO, trial == 0 ? WRONG : trial == 1 ? BROKEN : QUICK);
+    static const card_manner in_trial[] = {WRONG, IDLE, BROKEN, QUICK};
+    for (int trial = 0; trial < COUNT_OF(in_trial); trial++) {
+        job_state *job = job_with_card(MIXKDE_BACKEND_AUTO, in_trial[trial]);
         measure(job, 1000);
         manner = BROKEN;
         measure(job, 1000);
@@ -155,7 +156,7 @@ Test(backend_choice, a_gpu_that_errs_or_fails_is_given_up_and_the_answer_is_righ
         cr_assert_eq(card_calls, earlier);
         const mixkde_notice *lost = only_notice(job);
         cr_assert_str_eq(lost->code, "gpu-lost");
-        MENTIONS(lost->text, trial ? "fell off the bus" : "disagreed");
+        MENTIONS(lost->text, trial >= 2 ? "fell off the bus" : "disagreed");
         cr_assert_str_eq(backend_name(job), "cpu");
     }
 }

@@ -61,7 +61,11 @@ static uint64_t hash_outputs(const backend_pass *pass) {
     return hash;
 }
 
+/* It clears the outputs first, or a back end that wrote nothing would pass with the other's answers. */
 static mixkde_status timed(const job_state *job, const backend_pass *pass, const backend *engine, double *seconds) {
+    for (const pass_output *output = pass->outputs; output < pass->outputs + MOST_OUTPUTS; output++)
+        if (output->start)
+            memset(output->start, 0, (size_t)output->bytes);
     const double start = wall_seconds();
     const mixkde_status status = pass->run(job, engine, pass->user);
     *seconds = wall_seconds() - start;

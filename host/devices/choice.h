@@ -11,7 +11,7 @@
 enum { MOST_OUTPUTS = 5 };
 
 typedef struct pass_output {
-    const void *start; /* NULL for none */
+    void *start; /* NULL for none */
     int64_t bytes;
 } pass_output;
 
