@@ -49,6 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                 (sink.used == size && memcmp(sink.buffer, bytes, size) == 0));
         use_model(&job, &pool, model);
     }
+    job_finish(&job, MIXKDE_OK);
     release_result(&model->fit);
     return 0;
 }
