@@ -114,12 +114,6 @@ FORMULA uint64_t offer_of(double squared, uint32_t number) {
     return bits >> 32 << 32 | number;
 }
 
-static inline void keep_least(uint64_t *best, uint64_t offer) {
-    uint64_t seen = __atomic_load_n(best, __ATOMIC_RELAXED);
-    while (offer < seen && !__atomic_compare_exchange_n(best, &seen, offer, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
-    }
-}
-
 /* Lists at least the pairs whose coded points are within max(reach[a], reach[b], the block pair's reach) + its margin.
  * A reach is at least 0, and may be infinite. */
 typedef struct sieve_request {

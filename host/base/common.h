@@ -5,12 +5,21 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/stat.h>
 #include <time.h>
 
 static inline double wall_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* By its size and time of writing. Safe in a signal's handler. */
+static inline bool file_has_changed(int descriptor, const struct stat *earlier) {
+    struct stat now;
+    return fstat(descriptor, &now) == 0 &&
+           (now.st_size != earlier->st_size || now.st_mtim.tv_sec != earlier->st_mtim.tv_sec ||
+            now.st_mtim.tv_nsec != earlier->st_mtim.tv_nsec);
 }
 
 /* Whether the character at `text` is one of Unicode's bidirectional controls. */

@@ -1,5 +1,6 @@
 #include "host/cli/input_watch.h"
 
+#include "host/base/common.h"
 #include "host/cli/arguments.h"
 #include "host/cli/terminal.h"
 
@@ -29,10 +30,7 @@ static struct {
 } watch = {.lock = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
 
 bool input_has_changed(void) {
-    struct stat now;
-    if (watch.descriptor >= 0 && fstat(watch.descriptor, &now) == 0 &&
-        (now.st_size != watch.first.st_size || now.st_mtim.tv_sec != watch.first.st_mtim.tv_sec ||
-         now.st_mtim.tv_nsec != watch.first.st_mtim.tv_nsec))
+    if (watch.descriptor >= 0 && file_has_changed(watch.descriptor, &watch.first))
         watch.changed = true;
     return watch.changed;
 }

@@ -21,12 +21,8 @@ static const double CALENDAR_STEPS[] = {3, 6, 7, 12, 15, 24, 30, 52, 60, 365};
 
 /* The first value that is not below `place`. */
 static int64_t first_from(const value_sample *sample, double place) {
-    int64_t low = 0;
-    for (int64_t high = sample->count; low < high;) {
-        const int64_t middle = (low + high) / 2;
-        *(sample->values[middle] < place ? &low : &high) = middle + (sample->values[middle] < place);
-    }
-    return low;
+    const node_set nodes = sample_nodes(sample);
+    return node_after(&nodes, 0, nodes.count, nextafter(place, -INFINITY), 0, 0);
 }
 
 typedef struct value_run {

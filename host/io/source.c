@@ -1,5 +1,6 @@
 #include "host/io/source.h"
 
+#include "host/base/common.h"
 #include "host/base/machine.h"
 
 #include <errno.h>
@@ -50,13 +51,6 @@ static bool map_file(int descriptor, size_t size, source_use use, byte_source *s
     return true;
 }
 
-static bool has_changed(int descriptor, const struct stat *earlier) {
-    struct stat now;
-    return fstat(descriptor, &now) == 0 &&
-           (now.st_size != earlier->st_size || now.st_mtim.tv_sec != earlier->st_mtim.tv_sec ||
-            now.st_mtim.tv_nsec != earlier->st_mtim.tv_nsec);
-}
-
 static mixkde_status read_all(job_state *job, memory_pool *pool, int descriptor, source_use use, byte_source *source) {
     struct stat facts = {0};
     if (fstat(descriptor, &facts) == 0 && S_ISDIR(facts.st_mode))
@@ -74,7 +68,7 @@ static mixkde_status read_all(job_state *job, memory_pool *pool, int descriptor,
         if (got < 0 && errno != EINTR)
             return FAIL(job, MIXKDE_ERR_IO, "cannot read %s: %s", source->name, strerror(errno));
     }
-    if (is_file && has_changed(descriptor, &facts))
+    if (is_file && file_has_changed(descriptor, &facts))
         return REFUSE(job, "%s changed while it was read; try again once it is whole", source->name);
     source_replace(pool, source, filled_part(&bytes));
     return MIXKDE_OK;

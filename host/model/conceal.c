@@ -86,14 +86,7 @@ static void withhold_density(const job_state *job, const char *response, int32_t
                "%.80s, group %d: the model has no density or mean, since it would show the group's few values. Give "
                "{keep-rows=on} to store them.",
                response, group);
-    *density = (mixkde_density){.bandwidth = NAN,
-                                .mean = NAN,
-                                .sd = NAN,
-                                .quantiles = {NAN, NAN, NAN, NAN, NAN},
-                                .mean_se = NAN,
-                                .restricted_to = NAN,
-                                .bounds_low = density->bounds_low,
-                                .bounds_high = density->bounds_high};
+    *density = empty_density(density->bounds_low, density->bounds_high);
 }
 
 /* The mean and sd would give a value that makes most of the variance to several digits. */

@@ -94,17 +94,10 @@ static mixkde_status choose_bandwidths(response_fit *fit, grid_need *need) {
     for (int32_t g = 0; g < fit->split.groups; g++) {
         group_response *response = &fit->split.responses[g];
         mixkde_density *density = &fit->densities[g];
-        *density = (mixkde_density){.size = fit->split.parts[g].size,
-                                    .bandwidth = NAN,
-                                    .mean = NAN,
-                                    .sd = NAN,
-                                    .quantiles = {NAN, NAN, NAN, NAN, NAN},
-                                    .mean_se = NAN,
-                                    .restricted_to = NAN,
-                                    .zero_share = response->zero_share,
-                                    .beyond = response->beyond,
-                                    .bounds_low = fit->job->options.bounds_low,
-                                    .bounds_high = fit->job->options.bounds_high};
+        *density = empty_density(fit->job->options.bounds_low, fit->job->options.bounds_high);
+        density->size = fit->split.parts[g].size;
+        density->zero_share = response->zero_share;
+        density->beyond = response->beyond;
         if (smoothed_sample(response)->count) {
             TRY(enter_stage(fit, "estimating the densities", g, false));
             job_state smoothing = smoothing_job(fit->job);

@@ -21,7 +21,6 @@ static mixkde_status describe_group(memory_pool *arrays, const group_response *r
     density->mean_se = response->beyond < 1 - 1e-12 ? density->mean_se : NAN; /* no time was observed */
     if (!response->observed) {
         sample_quantiles(&response->described, QUANTILES, COUNT_OF(QUANTILES), density->quantiles);
-        density->restricted_to = NAN;
         return MIXKDE_OK;
     }
     for (int q = 0; q < COUNT_OF(QUANTILES); q++)

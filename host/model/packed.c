@@ -20,7 +20,6 @@ static mixkde_status store_if_any(binary_stream *stream, const double **values, 
     return present ? store_values(stream, values, count) : MIXKDE_OK;
 }
 
-/* What the summary lacks, of that which evaluating or writing reads. The back end is the machine's choice again. */
 static mixkde_status store_stages(binary_stream *stream, fit_result *result) {
     TRY(store_int32(stream, &result->stage_count, 0, WORK_KINDS));
     for (work_stage *stage = result->stages; stage < result->stages + result->stage_count; stage++) {
@@ -30,6 +29,7 @@ static mixkde_status store_stages(binary_stream *stream, fit_result *result) {
     return MIXKDE_OK;
 }
 
+/* What the summary lacks, of that which evaluating or writing reads. The back end is the machine's choice again. */
 static mixkde_status store_other_settings(binary_stream *stream, fit_result *result) {
     mixkde_options *options = &result->options;
     stage_seconds *seconds = &result->seconds;

@@ -84,6 +84,18 @@ static inline int64_t labelled_rows(const mixkde_result *view) {
     return count;
 }
 
+/* Without rows, a curve or any estimate. */
+static inline mixkde_density empty_density(double bounds_low, double bounds_high) {
+    return (mixkde_density){.bandwidth = NAN,
+                            .mean = NAN,
+                            .sd = NAN,
+                            .quantiles = {NAN, NAN, NAN, NAN, NAN},
+                            .mean_se = NAN,
+                            .restricted_to = NAN,
+                            .bounds_low = bounds_low,
+                            .bounds_high = bounds_high};
+}
+
 static inline double restriction_of(const mixkde_density *density) {
     return density->steps && density->beyond > 0 ? density->step_t[density->steps - 1] : NAN;
 }

@@ -12,8 +12,7 @@ static int64_t rows_used(const mixkde_result *view, int32_t response) {
 }
 
 static void put_group(const fit_result *result, int32_t response, int32_t g, int64_t used, text_sink *sink) {
-    static const mixkde_density none = {
-        .bandwidth = NAN, .mean = NAN, .quantiles[2] = NAN, .mean_se = NAN, .restricted_to = NAN};
+    const mixkde_density none = empty_density(-INFINITY, INFINITY);
     const mixkde_result *view = &result->view;
     const mixkde_density *density = view->responses ? result_density(view, response, g + 1) : &none;
     const int64_t rows = view->n + view->rows_dropped;

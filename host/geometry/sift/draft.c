@@ -24,6 +24,12 @@ static double length_in(uint64_t offer) {
     return sqrt(squared);
 }
 
+static void keep_least(uint64_t *best, uint64_t offer) {
+    uint64_t seen = __atomic_load_n(best, __ATOMIC_RELAXED);
+    while (offer < seen && !__atomic_compare_exchange_n(best, &seen, offer, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+}
+
 static void take_offers(void *user, int thread, const point_pair *hits, int32_t count) {
     const partner_search *search = user;
     for (const point_pair *hit = hits; hit < hits + count; hit++) {
